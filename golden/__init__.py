@@ -1,0 +1,1 @@
+"""The behavioural model that every engine and bench is checked against."""

@@ -1,0 +1,57 @@
+"""What every engine offers, whether it is software, a simulator or a board."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from spikeheap.golden.model import Ints
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """How to run a network. None of these changes its spikes."""
+
+    pes: int = 1
+    neurons: int = 65536
+    """Upper limit; a simulated engine builds the smallest core that holds the network."""
+    synapses: int = 65536
+    """Upper limit on the synapse memory, likewise."""
+    check: bool = True
+    """Whether the Verilator engine compares itself with the golden model."""
+    port: str | None = None
+    """The board's serial device."""
+    waves: Path | None = None
+    """Where the Icarus engine writes a waveform."""
+    progress: Callable[[int], None] = lambda events: None
+    """Called now and then with the number of events so far."""
+
+
+class Engine(ABC):
+    """A loaded network at some tick. Each is built as `Engine(network, options)`."""
+
+    events: int = 0
+    clocks: int | None = None
+    """Clocks spent running, loading excluded; None for software."""
+    comparisons: int | None = None
+    """Values compared with the golden model; None when the engine compares nothing."""
+    slow_spikes: bool = False
+    """True when fetching spikes costs far more than computing them."""
+
+    @abstractmethod
+    def advance(self, until: int, *, record: bool = True) -> Ints:
+        """Process all that happens before tick `until` and return the spikes, as rows of
+        (tick, neuron). With `record` off the engine may leave the spikes out.
+
+        Raises `RunawayCascade` from the golden model, or `RunError`.
+        """
+
+    @abstractmethod
+    def state(self) -> Ints:
+        """Each neuron's firing tick, unwrapped, in ID order."""
+
+    def finish(self) -> None:  # noqa: B027
+        """Make the checks that belong at the end of a whole run."""
+
+    def close(self) -> None:  # noqa: B027
+        """Release whatever the engine holds. Called once, after a failure too."""

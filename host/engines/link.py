@@ -1,0 +1,26 @@
+"""The wires between the driver and a core: one bus and two streams."""
+
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+Words = NDArray[np.uint32]
+Beats = NDArray[np.uint64]
+
+
+class Link(Protocol):
+    """Every failure, an error response on the bus included, raises `RunError`."""
+
+    def write(self, address: int, words: Words) -> None:
+        """Write 32-bit words to consecutive addresses, from byte address `address`."""
+
+    def read(self, address: int, count: int) -> Words:
+        """Read `count` consecutive words."""
+
+    def send(self, beats: Beats) -> None:
+        """Line up beats for the stimulus stream. Returns at once: they flow during `run`."""
+
+    def run(self) -> Beats:
+        """Let both streams flow for a bounded while; return the spike beats that have come
+        since the last call. Once the core has stopped, an empty result means none is left."""

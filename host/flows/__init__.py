@@ -1,0 +1,1 @@
+"""Tool flows: conversion to Verilog, simulator builds and synthesis."""

@@ -1,0 +1,1 @@
+"""Convertible MyHDL: the queue, the core built on it, and the board top."""

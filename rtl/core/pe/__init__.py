@@ -1,0 +1,1 @@
+"""A processing element and its six blocks. Start at `pe`."""

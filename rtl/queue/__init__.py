@@ -1,0 +1,1 @@
+"""The structured heap queue. Start at `shq`."""

@@ -1,0 +1,1 @@
+"""Benches, scoreboards and the regression. The folders mirror the source."""

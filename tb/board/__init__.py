@@ -1,0 +1,1 @@
+"""Benches of the UART bridge and the board top."""

@@ -1,0 +1,1 @@
+"""Benches and checks of the queue."""
