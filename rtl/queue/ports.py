@@ -1,0 +1,44 @@
+"""The queue's three bundles of ports."""
+
+from spikeheap.rtl.signals import bit, bits, require_range
+
+SET, DELETE, POP, READ = range(4)
+
+
+def _check(id_bits: int, key_bits: int) -> None:
+    require_range("id_bits", id_bits, 2, 20)
+    require_range("key_bits", key_bits, 1, 64)
+
+
+class Command:
+    """Taken at an edge where `valid` and `ready` are both high."""
+
+    def __init__(self, *, id_bits: int, key_bits: int) -> None:
+        _check(id_bits, key_bits)
+        self.valid = bit()
+        self.ready = bit()
+        self.op = bits(2)
+        self.id = bits(id_bits)
+        self.key = bits(key_bits)
+
+
+class Top:
+    """The lowest (key, ID), while `settled` is high; `valid` is low if the queue is empty."""
+
+    def __init__(self, *, id_bits: int, key_bits: int) -> None:
+        _check(id_bits, key_bits)
+        self.settled = bit()
+        self.valid = bit()
+        self.id = bits(id_bits)
+        self.key = bits(key_bits)
+
+
+class Read:
+    """The answer to a READ, for the one clock that `valid` is high; `key` only if `found`."""
+
+    def __init__(self, *, id_bits: int, key_bits: int) -> None:
+        _check(id_bits, key_bits)
+        self.valid = bit()
+        self.found = bit()
+        self.id = bits(id_bits)
+        self.key = bits(key_bits)
