@@ -1,1 +1,44 @@
-"""spikeheap"""
+"""An event-driven spiking network, run in software, on simulated hardware or on a board.
+
+The names in `__all__` are the public interface. Every submodule is internal.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from spikeheap.errors import InputError, RunError, SpikeheapError
+    from spikeheap.golden.model import Model
+    from spikeheap.pictures.read import load_image
+    from spikeheap.segmentation import Segmentation, segment
+
+__all__ = [
+    "InputError",
+    "Model",
+    "RunError",
+    "Segmentation",
+    "SpikeheapError",
+    "load_image",
+    "segment",
+]
+
+# Imported on first use, so that converting a queue does not load a picture library.
+_MODULES = {
+    "InputError": "errors",
+    "Model": "golden.model",
+    "RunError": "errors",
+    "Segmentation": "segmentation",
+    "SpikeheapError": "errors",
+    "load_image": "pictures.read",
+    "segment": "segmentation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

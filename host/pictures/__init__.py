@@ -1,1 +1,1 @@
-"""pictures"""
+"""Picture files in and out."""

@@ -1,0 +1,133 @@
+"""The options that `segment` and `run` share."""
+
+import argparse
+from dataclasses import fields
+from pathlib import Path
+
+from spikeheap.engines import NAMES
+from spikeheap.engines.base import Options
+from spikeheap.golden.model import Model
+from spikeheap.parameters import MAX_PERIODS, Settings
+
+_NEURON = {
+    "i0": "input current; the potential tends to i0 * tau, which must exceed theta",
+    "tau": "membrane time constant",
+    "theta": "firing threshold",
+    "time_bits": "a period has 2^N - 1 ticks; 4 to 16",
+    "potential_bits": "the threshold is 2^N - 1; 4 to 16",
+    "weight_bits": "width of a weight's magnitude; 1 to 16",
+}
+_COUPLING = {
+    "w_max": "weight between two equal pixels, in the units of theta",
+    "alpha": "how steeply the weight falls around delta",
+    "delta": "grey difference at which the weight is halved",
+    "pixel_bits": "a picture is read as 2^N grey levels; 1 to 12",
+}
+
+
+def add_run_options(
+    parser: argparse.ArgumentParser,
+    *,
+    pictures: bool = True,
+    periods_help: str = "run exactly N periods, in place of the stopping rule",
+) -> None:
+    """Add the run options. Without `pictures`, leave out the stopping rule's and the coupling's."""
+    _add_run(parser, pictures, periods_help)
+    _add_engine(parser)
+    _add_model(parser, "neuron model", _NEURON)
+    if pictures:
+        _add_model(parser, "coupling between pixels", _COUPLING)
+
+
+def settings_from(args: argparse.Namespace) -> Settings:
+    """The parsed options, checked."""
+    given = vars(args)
+    return Settings(
+        engine=args.engine,
+        options=Options(**{f.name: given[f.name] for f in fields(Options) if f.name in given}),
+        model=Model(**{f.name: given[f.name] for f in fields(Model) if f.name in given}),
+        periods=args.periods,
+        max_periods=given.get("max_periods", MAX_PERIODS),
+        seed=args.seed,
+        initial=args.initial,
+        spikes=args.spikes is not None,
+    )
+
+
+def _add_run(parser: argparse.ArgumentParser, pictures: bool, periods_help: str) -> None:
+    group = parser.add_argument_group("run")
+    length = group.add_mutually_exclusive_group()
+    length.add_argument("--periods", type=int, metavar="N", help=periods_help)
+    if pictures:
+        length.add_argument(
+            "--max-periods",
+            type=int,
+            default=MAX_PERIODS,
+            metavar="N",
+            help="give up on synchrony after N periods (default %(default)s)",
+        )
+    group.add_argument(
+        "--seed",
+        type=int,
+        default=0,
+        metavar="S",
+        help="seed of the random initial potentials (default %(default)s)",
+    )
+    group.add_argument(
+        "--initial",
+        type=Path,
+        metavar="FILE.npy",
+        help="initial potentials in place of random ones: integers from 0 to the threshold, in ID "
+        "order" + (" or in the picture's shape" if pictures else ""),
+    )
+    group.add_argument(
+        "--spikes", type=Path, metavar="OUT.csv", help="write every spike as a line tick,neuron"
+    )
+    group.add_argument("--json", action="store_true", help="print the report as one JSON object")
+
+
+def _add_engine(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("engine (all give the same spikes)")
+    group.add_argument(
+        "--engine",
+        choices=NAMES,
+        default="golden",
+        metavar="NAME",
+        help="golden, the Python model (default); icarus, the Verilog checked on every clock; "
+        "verilator, the Verilog compiled; cpu, the fastest software; or board, an FPGA",
+    )
+    group.add_argument(
+        "--pes",
+        type=int,
+        default=Options.pes,
+        metavar="N",
+        help="processing elements in the core: 1, 3 or 9 (default %(default)s)",
+    )
+    group.add_argument(
+        "--neurons",
+        type=int,
+        default=Options.neurons,
+        metavar="N",
+        help="use at most N neurons (default %(default)s)",
+    )
+    group.add_argument(
+        "--no-check",
+        dest="check",
+        action="store_false",
+        help="verilator: skip the comparison with the golden model, which takes most of the time",
+    )
+    group.add_argument("--waves", type=Path, metavar="FILE", help="icarus: write a waveform")
+    group.add_argument("--port", metavar="DEVICE", help="board: its serial device")
+
+
+def _add_model(parser: argparse.ArgumentParser, title: str, helps: dict[str, str]) -> None:
+    group = parser.add_argument_group(title)
+    for name, text in helps.items():
+        default = getattr(Model, name)
+        group.add_argument(
+            f"--{name.replace('_', '-')}",
+            type=type(default),
+            default=default,
+            metavar="N" if isinstance(default, int) else "X",
+            help=f"{text} (default {default:g})",
+        )

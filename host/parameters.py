@@ -1,0 +1,199 @@
+"""The settings of a run, and the checks that are made before any long work.
+
+Each check raises `InputError` and names the parameter.
+"""
+
+import math
+import os
+import tempfile
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spikeheap.engines import NAMES
+from spikeheap.engines.base import Options
+from spikeheap.errors import InputError
+from spikeheap.golden.model import Ints, Model
+
+MAX_PERIODS = 100
+"""Where the stopping rule gives up, by default."""
+MAX_NEURONS = 1 << 24
+TICK_LIMIT = 1 << 31
+WIDTHS = {
+    "time_bits": (4, 16),
+    "potential_bits": (4, 16),
+    "pixel_bits": (1, 12),
+    "weight_bits": (1, 16),
+}
+"""What the hardware can be built with. The limits hold for every engine, so that all agree."""
+
+Initial = ArrayLike | os.PathLike[str] | None
+"""Initial potentials, the path of a .npy file that holds them, or None for seeded ones."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Settings:
+    """All that a run needs besides its picture or network. Checked when it is made."""
+
+    engine: str = "golden"
+    options: Options = field(default_factory=Options)
+    model: Model = field(default_factory=Model)
+    periods: int | None = None
+    max_periods: int = MAX_PERIODS
+    seed: int = 0
+    initial: Initial = None
+    spikes: bool = False
+    """Whether every spike is kept."""
+
+    def __post_init__(self) -> None:
+        check_model(self.model)
+        check_engine(self.engine, self.options)
+        check_whole("seed", self.seed, 0)
+        if self.periods is not None:
+            check_periods("periods", self.periods, self.model.period)
+        check_periods("max_periods", self.max_periods, self.model.period)
+
+    def potentials(self, shape: tuple[int, ...]) -> Ints:
+        """The initial potentials, in ID order, of neurons laid out in `shape`."""
+        count, threshold = math.prod(shape), self.model.threshold
+        if self.initial is None:
+            return np.random.default_rng(self.seed).integers(0, threshold, count)
+        return _given_potentials(self.initial, shape, threshold)
+
+
+def check_whole(name: str, value: object, low: int, high: int | None = None) -> None:
+    whole = isinstance(value, Integral) and not isinstance(value, bool)
+    if not whole or not low <= value <= (math.inf if high is None else high):  # type: ignore[operator]
+        span = f"from {low} up" if high is None else f"from {low} to {high:,}"
+        raise InputError(f"{name} must be a whole number {span}, not {value!r}")
+
+
+def check_periods(name: str, periods: int, period: int) -> None:
+    """Every tick must stay below 2^31, and a neuron is due up to a period after the run's end."""
+    check_whole(name, periods, 1, TICK_LIMIT // period - 1)
+
+
+def check_model(model: Model) -> None:
+    """Check the widths and the neuron. `check_coupling` has what only pictures need."""
+    if not isinstance(model, Model):
+        raise InputError(f"model must be a spikeheap.Model, not {type(model).__name__}")
+    for name, (low, high) in WIDTHS.items():
+        check_whole(name, getattr(model, name), low, high)
+    for name in ("i0", "tau", "theta", "w_max", "alpha", "delta"):
+        value = getattr(model, name)
+        if not isinstance(value, Real) or not math.isfinite(value):
+            raise InputError(f"{name} must be a finite number, not {value!r}")
+    for name in ("tau", "theta"):
+        if getattr(model, name) <= 0:
+            raise InputError(f"{name} must be above 0, not {getattr(model, name):g}")
+    top = model.i0 * model.tau
+    if top <= model.theta:
+        raise InputError(
+            f"no neuron would ever fire: i0 * tau ({top:g}) must exceed theta ({model.theta:g})"
+        )
+    if not 1 + 1e-9 <= top / model.theta <= 1e9:
+        where = "close to" if top < 2 * model.theta else "far above"
+        raise InputError(
+            f"i0 * tau ({top:.12g}) is too {where} theta ({model.theta:.12g}) for the membrane "
+            "curve to be computed"
+        )
+
+
+def check_coupling(model: Model) -> None:
+    """Check that the weights between pixels fit their memory."""
+    if not 0 <= model.w_max <= model.theta:
+        raise InputError(f"w_max must be from 0 to theta ({model.theta:g}), not {model.w_max:g}")
+    largest = int(model.weights().max())
+    if largest.bit_length() > model.weight_bits:
+        raise InputError(
+            f"w_max {model.w_max:g} gives weights up to {largest}, which do not fit weight_bits "
+            f"{model.weight_bits}; lower w_max or raise weight_bits to {largest.bit_length()}"
+        )
+
+
+def check_engine(engine: str, options: Options) -> None:
+    if engine not in NAMES:
+        raise InputError(f"engine must be one of {', '.join(NAMES)}, not {engine!r}")
+    if not isinstance(options.pes, Integral) or options.pes not in (1, 3, 9):
+        raise InputError(f"pes must be 1, 3 or 9, not {options.pes!r}")
+    check_whole("neurons", options.neurons, 1, MAX_NEURONS)
+    if engine == "board" and not options.port:
+        raise InputError("the engine board needs its serial device: give --port, as /dev/ttyUSB0")
+    if engine != "board" and options.port:
+        raise InputError(f"port is for the engine board, but the engine is {engine}")
+    if engine != "icarus" and options.waves:
+        raise InputError(f"waves is for the engine icarus, but the engine is {engine}")
+
+
+def check_outputs(outputs: Mapping[str, Path | None], inputs: Iterable[Path | None] = ()) -> None:
+    """Check that each output, by option name, can be written and would overwrite no other file
+    of this run. Entries that are None are left out."""
+    taken = {_identity(path): "an input" for path in inputs if path is not None}
+    for option, path in outputs.items():
+        if path is None:
+            continue
+        try:
+            if path.is_dir():
+                raise InputError(f"cannot write {path}: it is a folder")
+            if path.exists() and not os.access(path, os.W_OK):
+                raise InputError(f"cannot write {path}: it is read-only")
+            if path.exists() and not path.is_file():
+                continue  # a device or a pipe
+            folder = Path(os.path.realpath(path)).parent
+            if not folder.is_dir():
+                raise InputError(f"cannot write {path}: there is no folder {folder}")
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError as error:
+            raise InputError(f"cannot write {path}: {error.strerror}") from None
+        if (identity := _identity(path)) in taken:
+            raise InputError(f"{option} would overwrite {path}, which is also {taken[identity]}")
+        taken[identity] = f"the output of {option}"
+
+
+def _identity(path: Path) -> object:
+    """Equal for two names of one file."""
+    try:
+        status = path.stat()
+    except OSError:
+        return os.path.realpath(path)
+    return status.st_dev, status.st_ino
+
+
+def _given_potentials(initial: Initial, shape: tuple[int, ...], threshold: int) -> Ints:
+    if isinstance(initial, str | os.PathLike):
+        name, values = f"initial potentials in {os.fspath(initial)}", _load_array(Path(initial))
+    else:
+        name = "initial potentials"
+        try:
+            values = np.asarray(initial)
+        except ValueError:
+            raise InputError(f"{name} must be a rectangular array") from None
+    if values.dtype.kind not in "iu":
+        raise InputError(f"{name} must be integers from 0 to {threshold}, not {values.dtype}")
+    shapes = dict.fromkeys([shape, (math.prod(shape),)])
+    if values.shape not in shapes:
+        wanted = " or ".join(map(str, shapes))
+        raise InputError(f"{name} must have the shape {wanted}, not {values.shape}")
+    values = values.ravel()
+    if len(outside := np.flatnonzero((values < 0) | (values > threshold))):
+        raise InputError(
+            f"{name} must be from 0 to {threshold}, but neuron {outside[0]} has "
+            f"{values[outside[0]]}"
+        )
+    return np.array(values, np.int64)
+
+
+def _load_array(path: Path) -> np.ndarray:
+    try:
+        return np.lib.format.open_memmap(path, "r")  # reads only the header, and never unpickles
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}") from None
+    except Exception:  # a damaged header can raise whatever Python's parser does
+        raise InputError(
+            f"cannot read {path}: initial potentials must be a complete .npy file of integers, "
+            "as numpy.save writes"
+        ) from None

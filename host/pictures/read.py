@@ -1,0 +1,90 @@
+"""Opening a picture file, or saying in one line why that cannot be done."""
+
+import io
+import logging
+import os
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, UnidentifiedImageError
+
+from spikeheap.errors import InputError
+from spikeheap.pictures.grey import to_grey
+from spikeheap.pictures.scale import Levels
+
+MAX_PIXELS = 200_000_000
+
+_FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "PPM", "GIF", "WEBP")
+_SIGNATURES = (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"GIF8")
+_pillow_settings = threading.Lock()
+
+
+def load_image(path: str | os.PathLike[str]) -> NDArray[np.uint8]:
+    """Read a picture as 8-bit grey levels, height by width: full size, upright and on white.
+
+    Raises:
+        InputError: The file is missing, damaged, not a picture, or above 200 megapixels.
+    """
+    return read_levels(Path(path), 8).astype(np.uint8, copy=False)
+
+
+def read_levels(path: Path, bits: int) -> Levels:
+    """`load_image`, with white at `2**bits - 1`."""
+    try:
+        with path.open("rb") as file:
+            grey = _decode(file if file.seekable() else io.BytesIO(file.read()), path)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}") from None
+    if grey.dtype == np.uint8 and bits == 8:
+        return np.array(grey)
+    levels = np.rint(np.linspace(0, (1 << bits) - 1, np.iinfo(grey.dtype).max + 1))
+    return levels.astype(np.uint8 if bits <= 8 else np.uint16)[grey]
+
+
+def _decode(file: BinaryIO, path: Path) -> Levels:
+    start = file.read(12)
+    if not start:
+        raise InputError(f"cannot read {path}: the file is empty")
+    try:
+        with _own_limits(), Image.open(file, formats=_FORMATS) as picture:
+            if picture.width * picture.height > MAX_PIXELS:
+                raise InputError(
+                    f"cannot read {path}: {picture.width}x{picture.height} is more than "
+                    f"{MAX_PIXELS // 10**6} megapixels"
+                )
+            grey = to_grey(picture, file)
+            if picture.format != "MPO" and _has_more_frames(picture):  # an MPO's are previews
+                logging.getLogger("spikeheap").warning(f"using the first frame of {path}")
+            return grey
+    except (InputError, MemoryError):
+        raise
+    except UnidentifiedImageError:
+        if start.startswith(_SIGNATURES):
+            cause = "the picture is cut off, damaged, or in a variant that Pillow does not read"
+        else:
+            cause = "it is not a PNG, JPEG, TIFF, BMP, PGM, GIF or WebP picture"
+    except Exception as error:  # Pillow's decoders raise errors of many types
+        cause = f"the picture is cut off or damaged ({' '.join(str(error).split())})"
+    raise InputError(f"cannot read {path}: {cause}")
+
+
+def _has_more_frames(picture: Image.Image) -> bool:
+    return bool(getattr(picture, "is_animated", False))
+
+
+@contextmanager
+def _own_limits() -> Iterator[None]:
+    """Lift Pillow's size limit, which is below ours, and mute its remarks on odd metadata."""
+    with _pillow_settings, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        limit, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
+        try:
+            yield
+        finally:
+            Image.MAX_IMAGE_PIXELS = limit
