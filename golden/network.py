@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from spikeheap.golden.model import Ints, Tables
 from spikeheap.golden.pe import ProcessingElement
 from spikeheap.golden.queue import Queue
 from spikeheap.golden.topology import Grid, Synapses
+
+_REMEMBERED_FAN_OUTS = 1 << 18  # bounds the memory that a very large network takes
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +68,7 @@ class Simulation:
         self.queue = Queue()
         for neuron, due in enumerate(network.tables.inverse[network.potentials].tolist()):
             self.queue.set(neuron, due)
+        self._fan_out = lru_cache(_REMEMBERED_FAN_OUTS)(network.topology.fan_out)
         self._inputs = deque(network.stimulus.tolist())
         self._limit = network.cascade_limit
         self._last_tick = 0
@@ -87,7 +91,7 @@ class Simulation:
         self._count(now)
         reset = self.pe.reset(now)
         self.queue.set(source, reset)
-        writes = self._deliver(now, self.network.topology.fan_out(source))
+        writes = self._deliver(now, self._fan_out(source))
         return Step(now, source, True, [(source, reset), *writes])
 
     def _deliver(self, now: int, synapses: list[tuple[int, int]]) -> list[tuple[int, int]]:

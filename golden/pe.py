@@ -19,4 +19,8 @@ class ProcessingElement:
         if weight == 0:
             return due
         potential = self.membrane[due - now] + weight
-        return now + self.inverse[min(max(potential, 0), self.threshold)]
+        if potential < 0:
+            potential = 0
+        elif potential > self.threshold:
+            potential = self.threshold
+        return now + self.inverse[potential]
