@@ -9,27 +9,32 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from spikeheap.errors import InputError, RunError, SpikeheapError
     from spikeheap.golden.model import Model
+    from spikeheap.networks.activity import Activity, run
     from spikeheap.pictures.read import load_image
     from spikeheap.segmentation import Segmentation, segment
 
 __all__ = [
+    "Activity",
     "InputError",
     "Model",
     "RunError",
     "Segmentation",
     "SpikeheapError",
     "load_image",
+    "run",
     "segment",
 ]
 
 # Imported on first use, so that converting a queue does not load a picture library.
 _MODULES = {
+    "Activity": "networks.activity",
     "InputError": "errors",
     "Model": "golden.model",
     "RunError": "errors",
     "Segmentation": "segmentation",
     "SpikeheapError": "errors",
     "load_image": "pictures.read",
+    "run": "networks.activity",
     "segment": "segmentation",
 }
 

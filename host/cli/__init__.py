@@ -17,6 +17,7 @@ from spikeheap.errors import InputError, RunError
 
 COMMANDS = [
     "segment",
+    "run",
 ]
 
 

@@ -1,0 +1,115 @@
+"""`spikeheap run`."""
+
+import argparse
+import json
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from spikeheap.cli.options import add_run_options, settings_from
+from spikeheap.cli.progress import Progress
+from spikeheap.cli.report import Value, hardware_figures, print_report
+from spikeheap.engines.base import Options
+from spikeheap.files import whole
+from spikeheap.networks import PERIODS
+from spikeheap.networks.named_spikes import write_named_spikes
+from spikeheap.networks.raster import check_raster, draw_raster
+from spikeheap.parameters import check_outputs
+from spikeheap.spikes import write_spikes
+
+if TYPE_CHECKING:
+    from spikeheap.networks.activity import Activity
+
+
+def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = subparsers.add_parser(
+        "run",
+        help="run a network of your own from a list of edges",
+        usage="%(prog)s EDGES.csv [--stimulus FILE.csv] [--spikes OUT.csv] [options]",
+        description="Run a network of your own. Every neuron fires once a period when left alone; "
+        "a spike adds its weight to the target's potential. Weights are signed fractions of the "
+        "threshold. Files are written only when asked for.",
+    )
+    parser.add_argument(
+        "edges",
+        type=Path,
+        metavar="EDGES.csv",
+        help="columns source,target,weight; neurons are names, or IDs if all are whole numbers",
+    )
+    parser.add_argument(
+        "--stimulus", type=Path, metavar="FILE.csv", help="input spikes: tick,neuron,weight"
+    )
+    parser.add_argument(
+        "--weight-scale",
+        type=float,
+        default=1.0,
+        metavar="X",
+        help="multiply the weights of the edges, but not those of the stimulus, by X",
+    )
+    parser.add_argument(
+        "--curve",
+        type=Path,
+        metavar="FILE.csv",
+        help="another membrane curve: time,potential in any units, rising from reset to threshold",
+    )
+    parser.add_argument(
+        "--raster", type=Path, metavar="OUT.png", help="plot the spikes, as PNG, SVG or PDF"
+    )
+    parser.add_argument(
+        "--synapses",
+        type=int,
+        default=Options.synapses,
+        metavar="N",
+        help="use at most N synapses (default %(default)s)",
+    )
+    add_run_options(parser, pictures=False, periods_help=f"run N periods (default {PERIODS})")
+    parser.set_defaults(handler=_run)
+
+
+def _run(args: argparse.Namespace) -> None:
+    from spikeheap.networks.activity import build_network, run_network
+
+    settings = replace(settings_from(args), spikes=bool(args.spikes or args.raster))
+    check_outputs(
+        {"--spikes": args.spikes, "--raster": args.raster, "--waves": args.waves},
+        inputs=[args.edges, args.stimulus, args.curve, args.initial],
+    )
+    if args.raster:
+        check_raster(args.raster)
+    network, names = build_network(
+        args.edges,
+        settings,
+        stimulus=args.stimulus,
+        weight_scale=args.weight_scale,
+        curve=args.curve,
+    )
+    with Progress() as progress:
+        options = replace(settings.options, progress=progress.events)
+        result = run_network(network, names, replace(settings, options=options))
+
+    with ExitStack() as outputs:  # none appears until all are complete
+        if args.spikes and names:
+            write_named_spikes(outputs.enter_context(whole(args.spikes)), result.spikes, names)
+        elif args.spikes:
+            write_spikes(outputs.enter_context(whole(args.spikes)), result.spikes)
+        if args.raster:
+            scratch = outputs.enter_context(whole(args.raster))
+            draw_raster(scratch, network, names, result.spikes, result.periods)
+    _report(args, result)
+
+
+def _report(args: argparse.Namespace, result: "Activity") -> None:
+    figures: dict[str, Value] = {
+        "engine": args.engine,
+        "neurons": result.neurons,
+        "synapses": result.synapses,
+        "events": result.events,
+        "periods": result.periods,
+    }
+    hardware = hardware_figures(result.events, result.clocks, result.comparisons)
+    figures |= {name: value for name, value in hardware.items() if value is not None}
+    if args.json:  # only pictures have segments, but scripts find the same keys for both commands
+        print(json.dumps(figures | {"segments": None, "synchronised": None}))
+    else:
+        print_report(figures, as_json=False)

@@ -1,0 +1,159 @@
+"""Running a user's network on an engine."""
+
+import logging
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spikeheap.engines import open_engine
+from spikeheap.engines.base import Options
+from spikeheap.golden.model import Ints, Model
+from spikeheap.golden.network import Network
+from spikeheap.golden.topology import Synapses
+from spikeheap.networks import PERIODS
+from spikeheap.networks.curves import curve_tables
+from spikeheap.networks.edges import connect, read_edges
+from spikeheap.networks.stimulus import read_stimulus
+from spikeheap.parameters import Initial, Settings, check_outputs, check_whole
+
+log = logging.getLogger(__name__)
+
+Names = tuple[str, ...] | None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Activity:
+    """What `run` returns."""
+
+    spikes: Ints = field(repr=False)
+    """Every spike as a row (tick, neuron ID), in the order they happened."""
+    names: Names = field(repr=False)
+    """The neurons' names in ID order, or None if they were given as IDs."""
+    neurons: int
+    synapses: int
+    """Those that ran: one for each pair whose weight is not 0 after rounding."""
+    events: int
+    periods: int
+    clocks: int | None
+    """Clocks that a hardware engine spent running."""
+    comparisons: int | None
+    """Values that the engine compared with the golden model."""
+
+
+def run(
+    edges: Any,
+    *,
+    stimulus: Any = None,
+    weight_scale: float = 1.0,
+    curve: Any = None,
+    engine: str = "golden",
+    model: Model | None = None,
+    periods: int = PERIODS,
+    seed: int = 0,
+    initial: Initial = None,
+    neurons: int = Options.neurons,
+    synapses: int = Options.synapses,
+    check: bool = True,
+    waves: str | os.PathLike[str] | None = None,
+    port: str | None = None,
+) -> Activity:
+    """Run a network of your own. Notices go to the logger "spikeheap".
+
+    Args:
+        edges: A CSV path, a list or array of rows (source, target, weight), a tuple of those three
+            columns, or a SciPy sparse matrix with a row for each source. Neurons are IDs or names;
+            weights are fractions of the threshold.
+        stimulus: Input spikes (tick, neuron, weight), as a CSV path, rows or a tuple of columns.
+        weight_scale: Multiplies the weights of `edges`, but not those of `stimulus`.
+        curve: How the potential rises from reset to threshold, in place of the model's curve: a
+            function of time from 0 to 1, evenly spaced potentials, or points (time, potential) as
+            a CSV path, rows or a tuple of columns. Any units will do.
+        engine: "golden", "icarus", "verilator", "cpu" or "board". All give the same spikes.
+        model: The neuron and the widths of its numbers; `Model()` by default.
+        periods: How long to run.
+        seed: Seeds the random initial potentials.
+        initial: Potentials to use instead, in ID order.
+        neurons: A network with more neurons is refused.
+        synapses: A network with more synapses is refused.
+        check: Whether "verilator" compares itself with the golden model.
+        waves: Where "icarus" writes a waveform.
+        port: The serial device of "board".
+
+    Raises:
+        InputError: The network or a parameter cannot be used, or the engine lacks a tool.
+        RunError: The run or one of its checks failed, as in a runaway cascade.
+    """
+    options = Options(
+        neurons=neurons,
+        synapses=synapses,
+        check=check,
+        port=port,
+        waves=Path(waves) if waves else None,
+    )
+    settings = Settings(
+        engine=engine,
+        options=options,
+        model=Model() if model is None else model,
+        periods=periods,
+        seed=seed,
+        initial=initial,
+        spikes=True,
+    )
+    check_outputs({"waves": options.waves})
+    network, names = build_network(
+        edges, settings, stimulus=stimulus, weight_scale=weight_scale, curve=curve
+    )
+    return run_network(network, names, settings)
+
+
+def build_network(
+    edges: Any,
+    settings: Settings,
+    *,
+    stimulus: Any = None,
+    weight_scale: float = 1.0,
+    curve: Any = None,
+) -> tuple[Network, Names]:
+    """Read and check the arguments of `run` that make up the network."""
+    model, options = settings.model, settings.options
+    check_whole("synapses", options.synapses, 1)
+    given = read_edges(edges, options.neurons)
+    topology = connect(given, model, weight_scale, options.synapses)
+    tables = model.tables() if curve is None else curve_tables(curve, model)
+    if curve is not None and (model.i0, model.tau, model.theta) != (
+        Model.i0,
+        Model.tau,
+        Model.theta,
+    ):
+        log.warning("i0, tau and theta have no effect, because a curve is given")
+    end = (settings.periods or PERIODS) * model.period
+    inputs = np.empty((0, 3), np.int64)
+    if stimulus is not None:
+        inputs = read_stimulus(stimulus, given.neurons, model, end)
+    potentials = settings.potentials((topology.neurons,))
+    return Network(tables, topology, potentials, inputs), given.neurons.names
+
+
+def run_network(network: Network, names: Names, settings: Settings) -> Activity:
+    """Without `settings.spikes`, the result's spikes are empty."""
+    assert isinstance(network.topology, Synapses)
+    periods = settings.periods or PERIODS
+    kept = [np.empty((0, 2), np.int64)]
+    with open_engine(settings.engine, network, settings.options) as engine:
+        for period in range(1, periods + 1):
+            spikes = engine.advance(period * network.tables.period, record=settings.spikes)
+            if settings.spikes:
+                kept.append(spikes)
+    return Activity(
+        spikes=np.concatenate(kept),
+        names=names,
+        neurons=network.neurons,
+        synapses=len(network.topology.targets),
+        events=int(engine.events),
+        periods=periods,
+        clocks=engine.clocks,
+        comparisons=engine.comparisons,
+    )

@@ -1,0 +1,55 @@
+"""Input spikes."""
+
+import logging
+from typing import Any
+
+import numpy as np
+
+from spikeheap.errors import InputError
+from spikeheap.golden.model import Ints, Model
+from spikeheap.networks.neurons import Neurons
+from spikeheap.networks.rows import read_rows
+from spikeheap.networks.weights import quantise
+from spikeheap.parameters import TICK_LIMIT
+
+log = logging.getLogger(__name__)
+
+LAST_TICK = TICK_LIMIT - 1
+
+
+def read_stimulus(given: Any, neurons: Neurons, model: Model, end: int) -> Ints:
+    """The rows (tick, neuron, weight) that act before tick `end`, in the order they act."""
+    rows = read_rows(given, "stimulus", ("tick", "neuron", "weight"))
+    ticks, fractions = rows.numbers("tick"), rows.numbers("weight")
+    if not len(ticks):
+        log.warning(f"{rows.origin} has no rows, so there are no input spikes")
+    if (bad := (ticks != np.floor(ticks)) | (ticks < 0) | (ticks > LAST_TICK)).any():
+        row = int(bad.argmax())
+        raise InputError(
+            f"{rows.place(row)}: tick {ticks[row]:.15g} is not a whole number from 0 to "
+            f"{LAST_TICK} (a period has {model.period} ticks)"
+        )
+
+    ids = []
+    for row, label in enumerate(rows.labels("neuron")):
+        if (ident := neurons.find(label)) is None:
+            known = "have names" if neurons.names else f"are 0 to {neurons.count - 1}"
+            raise InputError(
+                f"{rows.place(row)}: unknown neuron {label!r}; those of the edges {known}"
+                " (an edge of weight 0 adds one)"
+            )
+        ids.append(ident)
+
+    weights = quantise(
+        fractions, None, model, lambda row: f"{rows.place(row)}: weight {fractions[row]:g}"
+    )
+    if (late := ticks >= end).any():
+        row = int(late.argmax())
+        log.warning(
+            f"{rows.place(row)}: tick {int(ticks[row])} is past the end of the run; left out: "
+            f"{late.sum()} of {len(ticks)} input spikes; "
+            f"the last needs --periods {int(ticks.max()) // model.period + 1}"
+        )
+    stimulus: Ints = np.column_stack([ticks, ids, weights]).astype(np.int64)
+    stimulus = stimulus[~late & (weights != 0)]
+    return stimulus[np.argsort(stimulus[:, 0], kind="stable")]
