@@ -33,10 +33,10 @@ def read_stimulus(given: Any, neurons: Neurons, model: Model, end: int) -> Ints:
     ids = []
     for row, label in enumerate(rows.labels("neuron")):
         if (ident := neurons.find(label)) is None:
-            known = "have names" if neurons.names else f"are 0 to {neurons.count - 1}"
+            known = "no edge has it" if neurons.names else f"IDs end at {neurons.count - 1}"
             raise InputError(
-                f"{rows.place(row)}: unknown neuron {label!r}; those of the edges {known}"
-                " (an edge of weight 0 adds one)"
+                f"{rows.place(row)}: unknown neuron {label!r}: {known} "
+                "(an edge of weight 0 adds one)"
             )
         ids.append(ident)
 
@@ -51,5 +51,5 @@ def read_stimulus(given: Any, neurons: Neurons, model: Model, end: int) -> Ints:
             f"the last needs --periods {int(ticks.max()) // model.period + 1}"
         )
     stimulus: Ints = np.column_stack([ticks, ids, weights]).astype(np.int64)
-    stimulus = stimulus[~late & (weights != 0)]
-    return stimulus[np.argsort(stimulus[:, 0], kind="stable")]
+    acting = np.flatnonzero(~late & (weights != 0))
+    return stimulus[acting[np.argsort(ticks[acting], kind="stable")].astype(np.intp)]

@@ -33,6 +33,7 @@ PADDING = "\0\u200b\ufeff \t\r\n\u00a0\u2009\u202f\u3000"
 
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?( ?%)?", re.ASCII)
 MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+SPACED_THOUSANDS = re.compile(r"(?<=\d)[ \u00a0\u202f'\u2019](?=\d{3}(?!\d))")
 UNDECODED = re.compile("[\udc80-\udcff\ufffd]")
 CONTROL = re.compile("[\0-\x1f\x7f]")
 SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|NUM|NULL|DIV/0|SPILL)!)")
@@ -67,10 +68,8 @@ class Table:
             if not math.isfinite(value):
                 problem = "is not a number"
             elif MAYBE_THOUSANDS.fullmatch(cell) and (whole or marks != cell[-4]):
-                problem = (
-                    f"is ambiguous: write {cell[:-4]}{cell[-3:]} for thousands, "
-                    f"or {cell}0 for decimals"
-                )
+                decimals = "" if whole else f", or {cell}0 for decimals"
+                problem = f"is ambiguous: write {cell[:-4]}{cell[-3:]} for thousands{decimals}"
             else:
                 continue
             raise InputError(f"{self.place(row)}: {column} {self.columns[column][row]!r} {problem}")
@@ -117,6 +116,11 @@ def read_table(path: Path, names: Sequence[str]) -> Table:
         table.lines.append(first)
         for name, position in zip(names, positions, strict=True):
             cell = cells[position] if position < len(cells) else ""
+            if not cell:
+                raise InputError(
+                    f"{place}: the {name} is missing in {lines[first - 1].strip()[:40]!r}; "
+                    "below the header there can be only data, no units or totals"
+                )
             table.columns[name].append(_checked(place, name, cell))
     return table
 
@@ -196,8 +200,8 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _checked(place: str, column: str, cell: str) -> str:
-    if not cell:
-        raise InputError(f"{place}: the {column} is missing")
+    if cell.isascii() and cell.isprintable() and cell[0] != "#":
+        return cell  # nearly always, so skip the searches
     if UNDECODED.search(cell):
         raise InputError(
             f"{place}: the {column} {UNDECODED.sub('?', cell)!r} is not valid UTF-8 or UTF-16, "
@@ -211,7 +215,11 @@ def _checked(place: str, column: str, cell: str) -> str:
 
 
 def _ascii_number(cell: str) -> str:
-    """Replace full-width forms and the typographic minus. NFKC would also turn 10^2 into 102."""
+    """Drop spaces between thousands, and replace full-width forms and the typographic minus.
+
+    NFKC on every character would turn a superscript into one more digit.
+    """
+    cell = SPACED_THOUSANDS.sub("", cell)
     if cell.isascii():
         return cell
     return "".join(

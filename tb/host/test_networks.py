@@ -125,7 +125,7 @@ def test_lost_weights_are_counted_and_the_first_is_named(caplog):
         (scipy.sparse.csr_array((2, 3)), {}, "square matrix"),
         (PAIR, {"weight_scale": math.inf}, "--weight-scale must be a finite number"),
         (PAIR, {"stimulus": [(0, "c", 0.01)]}, "stimulus, row 0: unknown neuron 'c'"),
-        (ROWS, {"stimulus": [(0, 3, 0.01)]}, "unknown neuron '3'; those of the edges are 0 to 2"),
+        (ROWS, {"stimulus": [(0, 3, 0.01)]}, "unknown neuron '3': IDs end at 2"),
         (PAIR, {"stimulus": [(0.5, "a", 0.01)]}, "row 0: tick 0.5 is not a whole number"),
         (PAIR, {"stimulus": [(-1, "a", 0.01)]}, "tick -1 is not"),
         (PAIR, {"stimulus": [(2**31, "a", 0.01)]}, "tick 2147483648 is not"),

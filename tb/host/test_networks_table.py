@@ -57,6 +57,10 @@ def test_every_form_gives_the_same_values(read, form):
     assert weights == [0.05, -0.025]
 
 
+def test_spaces_and_apostrophes_group_thousands(read):
+    assert read(HEADER + "a,b,12\u00a0500\nb,a,1'000'000")[1] == [12500, 1e6]
+
+
 def test_lines_are_those_of_the_file(read):
     table, _ = read('Title\n\nsource,target,weight,note\na,b,1,"x\ny"\n\nb,a,2\n')
     assert table.lines == [4, 7]
@@ -85,7 +89,7 @@ def test_three_decimals_pass_where_the_file_vouches_for_the_mark(read, content, 
         ("a,b,0.05\n" + PLAIN, "line 1: this looks like data, but the header is below it"),
         (HEADER + "a,b,0,05\n", "line 2: more cells than the header"),
         ("source,target,weight,\na,b,0,05\n", "line 2: more cells than the header"),
-        (PLAIN + "Total,,0.025\n", "line 4: the target is missing"),
+        (PLAIN + "Total,,0.025\n", "line 4: the target is missing in 'Total,,0.025'"),
         (HEADER + "a,b\n", "line 2: the weight is missing"),
         (HEADER + "a,b,NaN\n", "line 2: weight 'NaN' is not a number"),
         (HEADER + "a,b,1e999\n", "line 2: weight '1e999' is not a number"),
