@@ -18,6 +18,7 @@ from spikeheap.errors import InputError, RunError
 COMMANDS = [
     "segment",
     "run",
+    "convert",
 ]
 
 

@@ -1,13 +1,17 @@
 """MyHDL to Verilog, the same bytes every time."""
 
+import functools
+import inspect
 import os
 import pickle
 import re
 import subprocess
 import sys
+import traceback
 import warnings
 from importlib import resources
 from pathlib import Path
+from types import FrameType
 from typing import Protocol
 
 import myhdl
@@ -56,6 +60,20 @@ def _sources(design: Design) -> list[bytes]:
     return [path.read_bytes() for path in (*sorted(rtl.rglob("*.py")), own, Path(__file__))]
 
 
+def _hasten_inspection() -> None:
+    """MyHDL looks up the source of the whole call stack for each block and process, though it uses
+    only frames and names. Sparing it that makes conversion several times faster."""
+    source_lines = functools.cache(inspect.getsourcelines)
+
+    def stack() -> list[tuple[FrameType, None, None, str]]:
+        frames = traceback.walk_stack(sys._getframe(1))
+        return [(frame, None, None, frame.f_code.co_name) for frame, _ in frames]
+
+    vars(inspect).update(
+        stack=stack, getsourcelines=lambda thing: source_lines(getattr(thing, "__code__", thing))
+    )
+
+
 def _convert_here(design: Design) -> None:
     with declarations_only():
         top = design.elaborate()
@@ -75,4 +93,5 @@ def _convert_here(design: Design) -> None:
 
 
 if __name__ == "__main__":
+    _hasten_inspection()
     _convert_here(pickle.load(sys.stdin.buffer))

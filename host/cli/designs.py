@@ -1,0 +1,67 @@
+"""The options that say which queue or core is meant, for `convert` and `synth`."""
+
+import argparse
+from collections.abc import Callable
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
+
+from spikeheap.errors import InputError
+
+if TYPE_CHECKING:
+    from spikeheap.rtl.core.design import CoreDesign
+    from spikeheap.rtl.queue.design import QueueDesign
+
+
+def add_designs(
+    parser: argparse.ArgumentParser, add_common: Callable[[argparse.ArgumentParser], None]
+) -> None:
+    """Give `parser` the subcommands `queue` and `core`, each with the options of `add_common`."""
+    designs = parser.add_subparsers(title="designs", dest="design", required=True)
+
+    queue = designs.add_parser("queue", help="the priority queue", description=parser.description)
+    _number(queue, "--id-bits", "width of an ID, 2 to 20; there is a place for each", default=12)
+    _number(queue, "--key-bits", "width of a key, 1 to 64", default=14)
+    queue.add_argument(
+        "--wrap",
+        action="store_true",
+        help="compare keys modulo 2^key-bits, as timestamps; live keys must lie less than half "
+        "that range apart",
+    )
+    queue.add_argument(
+        "--layout",
+        choices=("compact", "full"),
+        default="compact",
+        help="compact shares each leaf between four IDs (default: %(default)s)",
+    )
+    queue.add_argument("--name", default="shq", help="the module's name (default: %(default)s)")
+    add_common(queue)
+
+    core = designs.add_parser("core", help="the spiking core", description=parser.description)
+    _number(core, "--neurons", "at least this many neurons", default=65536)
+    _number(core, "--pes", "processing elements: 1, 3 or 9", default=1)
+    _number(core, "--synapses", "words of synapse memory, or 0 for a picture's grid", default=0)
+    _number(core, "--time-bits", "a period is 2^N - 1 ticks", default=13)
+    _number(core, "--potential-bits", "the threshold is 2^N - 1", default=13)
+    _number(core, "--pixel-bits", "width of a grey level", default=8)
+    _number(core, "--weight-bits", "width of a weight's magnitude", default=9)
+    core.add_argument("--name", default="shq_core", help="the module's name (default: %(default)s)")
+    add_common(core)
+
+
+def chosen_design(args: argparse.Namespace) -> "QueueDesign | CoreDesign":
+    from spikeheap.rtl.core.design import CoreDesign
+    from spikeheap.rtl.queue.design import QueueDesign
+    from spikeheap.rtl.signals import ParameterError
+
+    kind = QueueDesign if args.design == "queue" else CoreDesign
+    values: dict[str, Any] = {field.name: getattr(args, field.name) for field in fields(kind)}
+    try:
+        return kind(**values)
+    except ParameterError as error:
+        name = str(error).split()[0]
+        raise InputError(f"--{name.replace('_', '-')}: {error}") from None
+
+
+def _number(parser: argparse.ArgumentParser, flag: str, meaning: str, *, default: int) -> None:
+    text = f"{meaning} (default: %(default)s)"
+    parser.add_argument(flag, type=int, default=default, metavar="N", help=text)

@@ -1,0 +1,188 @@
+"""The one driver of the core. Every hardware engine is this, over a `Link` of its own."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from spikeheap.engines import layout
+from spikeheap.engines.base import Engine
+from spikeheap.engines.link import Beats, Link
+from spikeheap.errors import InputError, RunError
+from spikeheap.golden.model import Ints, Tables
+from spikeheap.golden.network import Network, RunawayCascade
+from spikeheap.golden.topology import Grid, Synapses
+from spikeheap.rtl.core import register_map as fields
+from spikeheap.rtl.core.parameters import MOST_NEURONS, Parameters
+from spikeheap.rtl.core.register_map import Register, Window
+
+_PATIENCE = 200
+"""Polls that a running core may go without progress, before long fan-outs are allowed for."""
+
+
+class Driver(Engine):
+    """Asks the core what it is. `clear` and `load` then make it ready to `advance`."""
+
+    def __init__(self, link: Link, progress: Callable[[int], None] = lambda events: None) -> None:
+        self.link = link
+        self._progress = progress
+        found = self._read(Register.IDENTITY, Register.WIDTHS)
+        if found[Register.IDENTITY] != fields.IDENTITY:
+            raise RunError(
+                f"this is no spikeheap core: its identity is 0x{found[Register.IDENTITY]:08X}, "
+                f"not 0x{fields.IDENTITY:08X}"
+            )
+        time, potential, pixel, weight = found[Register.WIDTHS].to_bytes(4, "little")
+        try:
+            self.core = Parameters(
+                neurons=min(found[Register.PES] * found[Register.DEPTH], MOST_NEURONS),
+                pes=found[Register.PES],
+                synapses=found[Register.SYNAPSES],
+                time_bits=time,
+                potential_bits=potential,
+                pixel_bits=pixel,
+                weight_bits=weight,
+            )
+        except ValueError as error:
+            raise RunError(f"the core describes itself wrongly: {error}") from None
+
+    def clear(self) -> None:
+        """Stop the core and make it forget its network, whatever it was doing."""
+        self._set(Register.CONTROL, 1 << fields.CLEAR)
+        while len(self.link.run()):
+            pass
+        self.events = self.clocks = self._now = self._inputs_sent = 0
+
+    def load(self, network: Network) -> None:
+        """Put `network` in a cleared core."""
+        self._check_fit(network)
+        self._network = network
+        cells = layout.cells(network, self.core.pes)
+        self._sites = layout.sites(cells, self.core)
+        self._neuron_at = np.full(self.core.pes * self.core.depth, -1)
+        self._neuron_at[self._sites] = np.arange(network.neurons)
+
+        self._set(Register.CASCADE_LIMIT, network.cascade_limit)
+        self._load_tables(network.tables)
+        states = network.tables.inverse[network.potentials]
+        if isinstance(network.topology, Grid):
+            states = states | self._load_grid(network.topology)
+        else:
+            self._load_synapses(network.topology)
+        words = np.full(cells[-1] + 1, 1 << fields.PADDING | 1 << fields.ROW_END)
+        words[cells] = states
+        for pe in range(min(self.core.pes, len(words))):
+            self._write(Window.NEURONS, words[pe :: self.core.pes], start=pe * self.core.depth)
+
+    def advance(self, until: int, *, record: bool = True) -> Ints:
+        self._send_inputs(until)
+        self._set(Register.STREAM, record)
+        self._set(Register.UNTIL, until)
+        events_before = self.events
+        self._set(Register.CONTROL, 1 << fields.RUN)
+        beats, status = self._follow_run()
+        if status >> fields.RUNAWAY & 1:
+            raise RunawayCascade(self._now, self._network.cascade_limit)
+        if record and len(beats) != self.events - events_before:
+            raise RunError(
+                f"the core counted {self.events - events_before} events before tick {until}, "
+                f"but {len(beats)} spikes arrived"
+            )
+        ticks, sites = (half.astype(np.int64) for half in np.divmod(beats, np.uint64(1 << 32)))
+        if (sites >= len(self._neuron_at)).any() or (self._neuron_at[sites] < 0).any():
+            raise RunError("the core sent a spike from a site that holds no neuron")
+        return np.column_stack((ticks, self._neuron_at[sites]))
+
+    def state(self) -> Ints:
+        words = np.zeros(len(self._neuron_at), np.int64)
+        for start in range(0, len(words), self.core.depth):
+            used = np.flatnonzero(self._neuron_at[start : start + self.core.depth] >= 0)
+            if len(used):
+                count = int(used[-1]) + 1
+                address = Window.NEURONS.address + 4 * start
+                words[start : start + count] = self.link.read(address, count)
+        return self._now + (words[self._sites] - self._now) % (1 << self.core.due_bits)
+
+    def _check_fit(self, network: Network) -> None:
+        core = self.core
+        if core.grid != isinstance(network.topology, Grid):
+            kinds = ("a picture", "a list of synapses")
+            raise InputError(
+                f"this core is built for {kinds[not core.grid]}, not {kinds[core.grid]}"
+            )
+        least = layout.needs(network, core.pes)
+        if least.depth > core.depth:
+            raise InputError(
+                f"this core has room for {core.pes * core.depth} neurons, "
+                f"and the network takes {least.neurons}"
+            )
+        for name in ("time_bits", "potential_bits", "synapses", "pixel_bits", "weight_bits"):
+            has, needed = getattr(core, name), getattr(least, name)
+            if has < needed or (has > needed and name in ("time_bits", "potential_bits")):
+                raise InputError(f"this core has {name} = {has}, and the network needs {needed}")
+
+    def _load_tables(self, tables: Tables) -> None:
+        words = np.zeros(max(len(tables.membrane), len(tables.inverse)), np.int64)
+        words[: len(tables.membrane)] = tables.membrane
+        words[: len(tables.inverse)] |= tables.inverse << fields.UPPER
+        self._write(Window.CURVES, words)
+        self._set(Register.FIRE_LEVEL, int(np.argmax(tables.inverse == 0)))
+
+    def _load_grid(self, grid: Grid) -> Ints:
+        """Set the shape and the weights, and return the pixels' part of the state words."""
+        width = grid.pixels.shape[1]
+        self._set(Register.ROW, layout.stride(width, self.core.pes) // self.core.pes)
+        self._set(Register.LAST, int(self._sites[-1]))
+        self._write(Window.WEIGHTS, grid.weights)
+        words = grid.pixels.astype(np.int64) << fields.PIXEL
+        words[:, -1] |= 1 << fields.ROW_END
+        return words.ravel()
+
+    def _load_synapses(self, synapses: Synapses) -> None:
+        self._write(Window.FAN_OUT, synapses.starts[1:])
+        if len(synapses.targets):
+            self._write(Window.SYNAPSES, _synapse_words(synapses.targets, synapses.weights))
+
+    def _send_inputs(self, until: int) -> None:
+        if self.core.grid:
+            return
+        stimulus = self._network.stimulus
+        promised = max(self._inputs_sent, int(np.searchsorted(stimulus[:, 0], until)))
+        ticks, neurons, weights = stimulus[self._inputs_sent : promised].T
+        self.link.send((ticks << 32 | _synapse_words(neurons, weights)).astype(np.uint64))
+        self._set(Register.INPUTS, promised)
+        self._inputs_sent = promised
+
+    def _follow_run(self) -> tuple[Beats, int]:
+        """Gather spikes until the core stops; return them and its last status."""
+        gathered, stuck = [], 0
+        while True:
+            gathered.append(self.link.run())
+            before = self.events, self._now
+            found = self._read(Register.STATUS, Register.CLOCKS_HIGH)
+            self._now = found[Register.NOW]
+            self.events = found[Register.EVENTS_HIGH] << 32 | found[Register.EVENTS_LOW]
+            self.clocks = found[Register.CLOCKS_HIGH] << 32 | found[Register.CLOCKS_LOW]
+            self._progress(self.events)
+            if not found[Register.STATUS] >> fields.RUNNING & 1:
+                break
+            stuck = 0 if len(gathered[-1]) or before != (self.events, self._now) else stuck + 1
+            if stuck > _PATIENCE + (self.core.synapses + self._inputs_sent) // 8:
+                raise RunError(f"the core is stuck in tick {self._now}, after {self.events} events")
+        while len(beats := self.link.run()):
+            gathered.append(beats)
+        return np.concatenate(gathered), found[Register.STATUS]
+
+    def _set(self, register: Register, value: int) -> None:
+        self.link.write(register.address, np.array([value], np.uint32))
+
+    def _write(self, window: Window, words: Ints, *, start: int = 0) -> None:
+        self.link.write(window.address + 4 * start, words.astype(np.uint32))
+
+    def _read(self, first: Register, last: Register) -> dict[Register, int]:
+        """The registers from `first` to `last`, read in that order."""
+        words = self.link.read(first.address, last.number - first.number + 1).tolist()
+        return dict(zip(list(Register)[first.number : last.number + 1], words, strict=True))
+
+
+def _synapse_words(targets: Ints, weights: Ints) -> Ints:
+    return weights % (1 << (32 - fields.UPPER)) << fields.UPPER | targets

@@ -1,0 +1,94 @@
+"""What the core's blocks say to each other.
+
+A neuron's *site* is its PE and its index there. Sites are ordered by index and then by PE, and
+the host lays neurons out so that this is the order of their IDs.
+"""
+
+from spikeheap.rtl.core.parameters import Parameters
+from spikeheap.rtl.core.register_map import WINDOW_BITS
+from spikeheap.rtl.signals import bit, bits
+
+
+class Settings:
+    """The registers that the host writes."""
+
+    def __init__(self, p: Parameters) -> None:
+        self.until = bits(32)
+        self.stream = bit()
+        self.cascade_limit = bits(32)
+        self.fire_level = bits(p.potential_bits)
+        self.row = bits(p.index_bits + 1)
+        self.last = bits(p.pe_bits + p.index_bits)
+        self.inputs = bits(32)
+        self.run = bit()  # one clock
+
+
+class Status:
+    """The registers that the host reads."""
+
+    def __init__(self) -> None:
+        self.running, self.runaway = bit(), bit()
+        self.now = bits(32)
+        self.events, self.clocks = bits(48), bits(48)
+
+
+class Load:
+    """A write to a memory: one of the strobes is high for a clock, at most every third."""
+
+    def __init__(self) -> None:
+        self.index = bits(WINDOW_BITS)
+        self.data = bits(32)
+        self.curves, self.weights, self.neurons = bit(), bit(), bit()
+        self.fan_out, self.synapses = bit(), bit()
+
+
+class Peek:
+    """The host's read of a neuron: `word` follows `site` within `CLOCKS` while the core rests."""
+
+    CLOCKS = 5
+
+    def __init__(self, p: Parameters) -> None:
+        self.site = bits(p.pe_bits + p.index_bits)
+        self.word = bits(32)
+
+
+class Event:
+    """From the controller to every PE. All but `start` hold until the next event."""
+
+    def __init__(self, p: Parameters) -> None:
+        self.start = bit()
+        self.parity = bit()  # differs from one event to the next
+        self.pe, self.index = bits(p.pe_bits), bits(p.index_bits)
+        self.now = bits(p.due_bits)
+        self.fired = bit()  # otherwise it is an input spike of `weight` to that neuron
+        self.weight = bits(p.weight_bits + 1)
+
+
+class Update:
+    """A neuron's new firing tick, for one clock."""
+
+    def __init__(self, p: Parameters) -> None:
+        self.valid = bit()
+        self.is_reset = bit()
+        self.index = bits(p.index_bits)
+        self.due = bits(p.due_bits)
+
+
+class Notice:
+    """A PE's word on a neuron, one clock ahead of its update."""
+
+    def __init__(self, p: Parameters) -> None:
+        self.fires = bit()  # the event has made `index` due in this very tick
+        self.index = bits(p.index_bits)
+        self.last = bit()  # the event holds no more for this PE
+
+
+class Candidate:
+    """The earliest neuron of one queue or of several, and how far it can be trusted."""
+
+    def __init__(self, p: Parameters) -> None:
+        self.valid = bit()
+        self.due = bits(p.due_bits)
+        self.pe, self.index = bits(p.pe_bits), bits(p.index_bits)
+        self.fresh = bit()  # it reflects all earlier events, and the reset of this one
+        self.complete = bit()  # it reflects all of this event too

@@ -1,0 +1,21 @@
+"""The core's parameters, as one value that can be checked, compared and built."""
+
+from dataclasses import dataclass
+
+from spikeheap.rtl.axi import AxiLite, AxiStream
+from spikeheap.rtl.core.core import core
+from spikeheap.rtl.core.parameters import Parameters
+from spikeheap.rtl.core.register_map import ADDRESS_BITS
+from spikeheap.rtl.core.trace import trace_bits
+from spikeheap.rtl.signals import Hardware, bit, bits
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoreDesign(Parameters):
+    name: str = "shq_core"
+    """The Verilog module's name."""
+
+    def elaborate(self) -> Hardware:
+        stimulus = None if self.grid else AxiStream()
+        trace = bits(self.pes * trace_bits(self))
+        return core(bit(), bit(), AxiLite(ADDRESS_BITS), AxiStream(), stimulus, trace, p=self)

@@ -1,0 +1,22 @@
+"""The membrane model: from a firing tick to the potential now."""
+
+from myhdl import always_comb, block
+
+from spikeheap.rtl.core.bundles import Load
+from spikeheap.rtl.core.pe.table import table
+from spikeheap.rtl.plumbing import delay
+from spikeheap.rtl.signals import Hardware, Wire, bits
+
+
+@block
+def membrane_model(
+    clk: Wire, load: Load, now: Wire, due: Wire, left: Wire, potential: Wire
+) -> Hardware:
+    """`left` is the time until `due`, at once; `potential` follows two clocks later."""
+    found = bits(len(potential))
+
+    @always_comb
+    def subtract() -> None:
+        left.next = due - now
+
+    return subtract, table(clk, load, load.curves, left, found), delay(clk, found, potential)

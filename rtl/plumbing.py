@@ -1,0 +1,62 @@
+"""Small general blocks."""
+
+from myhdl import always, always_comb, block
+
+from spikeheap.rtl.signals import Hardware, Wire, bit, bits
+
+
+@block
+def delay(clk: Wire, early: Wire, late: Wire, *, clocks: int = 1) -> Hardware:
+    """`late` is `early` so many clocks on; with 0 clocks it is a wire."""
+    if clocks == 0:
+
+        @always_comb
+        def through() -> None:
+            late.next = early
+
+        return through
+
+    if clocks > 1:
+        between = bits(len(late)) if len(late) > 1 else bit()
+        return delay(clk, early, between), delay(clk, between, late, clocks=clocks - 1)
+
+    @always(clk.posedge)
+    def hold() -> None:
+        late.next = early
+
+    return hold
+
+
+@block
+def strobe_delay(clk: Wire, rst: Wire, early: Wire, late: Wire, *, clocks: int) -> Hardware:
+    """A delay of two clocks or more for one bit, which a reset empties."""
+    line = bits(clocks)
+
+    @always(clk.posedge)
+    def shift() -> None:
+        line.next = 0 if rst else line << 1 | early
+
+    @always_comb
+    def tap() -> None:
+        late.next = line[clocks - 1]
+
+    return shift, tap
+
+
+@block
+def bitwise_or(terms: tuple[Wire, ...], total: Wire) -> Hardware:
+    """The OR of `terms`: a multiplexer, where all terms but one are zero."""
+    half = len(terms) // 2
+    parts = []
+    sides = []
+    for group in (terms[:half] or terms, terms[half:]):
+        sides.append(group[0] if len(group) == 1 else bits(len(total)))
+        if len(group) > 1:
+            parts.append(bitwise_or(group, sides[-1]))
+    lower, upper = sides
+
+    @always_comb
+    def join() -> None:
+        total.next = lower | upper
+
+    return parts, join
