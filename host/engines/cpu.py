@@ -56,7 +56,9 @@ class CpuEngine(Engine):
         return self._due.astype(np.int64)
 
     def _run(self, until: int) -> tuple[int, int]:
-        return self._kernel.run(int(until), self._spikes, self._progress, self._due, *self._layout)
+        changing = self._spikes, self._progress, self._due
+        count, reason = self._kernel.run(int(until), *changing, *self._layout)
+        return count, reason
 
 
 def _queue(neurons: int, period: int) -> Arrays:

@@ -15,18 +15,19 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.cpython.unsafe import numbers
 
 # The fields of `progress`, the state that lasts from one call to the next.
 NOW, WINDOW_END, ENTRIES, NEXT_INPUT, EVENTS_IN_TICK = range(5)
 # Why `run` returned.
 DONE, FULL, RUNAWAY = range(3)
 
+trailing_zeros: Any = numbers.trailing_zeros
 ONE = np.uint64(1)
 index = np.uint64  # an unsigned index spares Numba's check for counting from the end
 
 
-def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+def _compiled(function: Callable[..., Any]) -> Any:
     try:
         return numba.njit(function, cache=True, nogil=True)
     except RuntimeError:  # no folder for the cache can be written
@@ -64,13 +65,14 @@ def run(
         twigs[index(neuron >> 12)] |= ONE << index(neuron >> 6 & 63)
         boughs[index(neuron >> 18)] |= ONE << index(neuron >> 12 & 63)
 
-    def take_lowest() -> int:
+    def take_lowest() -> Any:
         for bough in range(len(boughs)):
             if boughs[bough]:
                 twig = bough << 6 | np.int64(trailing_zeros(boughs[bough]))
                 leaf = twig << 6 | np.int64(trailing_zeros(twigs[index(twig)]))
                 word = leaves[index(leaf)]
                 leaves[index(leaf)] = rest = word & (word - ONE)
+                # `x & (x - 1)` drops the lowest bit, and `x & (x - 0)` keeps it.
                 twigs[index(twig)] &= twigs[index(twig)] - index(rest == 0)
                 boughs[bough] &= boughs[bough] - index(twigs[index(twig)] == 0)
                 return leaf << 6 | np.int64(trailing_zeros(word))
@@ -84,7 +86,10 @@ def run(
         return used + 1
 
     def deliver(target: int, weight: int, now: int, window_end: int, used: int) -> int:
-        potential = membrane[index(due[index(target)] - now)] + weight
+        left = due[index(target)] - now
+        if left == 0 and weight > 0:  # at the threshold already
+            return used
+        potential = membrane[index(left)] + weight
         tick = now + inverse[index(min(max(potential, 0), threshold))]
         due[index(target)] = tick
         if tick == now:
@@ -133,12 +138,12 @@ def run(
             in_tick += 1
             due[index(source)] = now + period
             if len(coupled):
-                grey, left = np.int64(pixels[index(source)]), np.int64(coupled[index(source)])
-                while left:
-                    target = source + offsets[index(trailing_zeros(left))]
-                    weight = by_difference[index(abs(pixels[index(target)] - grey))]
-                    used = deliver(target, weight, now, window_end, used)
-                    left &= left - 1
+                grey, sides = np.int64(pixels[index(source)]), np.int64(coupled[index(source)])
+                for side in range(8):
+                    if sides >> side & 1:
+                        target = source + offsets[side]
+                        weight = by_difference[index(abs(pixels[index(target)] - grey))]
+                        used = deliver(target, weight, now, window_end, used)
             else:
                 for synapse in range(starts[index(source)], starts[index(source + 1)]):
                     used = deliver(
