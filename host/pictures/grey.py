@@ -3,7 +3,7 @@
 import io
 import logging
 from contextlib import suppress
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from PIL import ExifTags, Image, ImageFile
 from spikeheap.pictures.scale import Levels
 
 _WHITE = 65535
+_UNSIGNED, _SIGNED = 1, 2  # sample formats of TIFF
 _PNG_STRETCH = {"L;2": 85, "L;4": 17}  # Pillow stretches these to 8 bits, but not their key
 
 
@@ -20,13 +21,18 @@ def to_grey(picture: ImageFile.ImageFile, file: BinaryIO) -> Levels:
     value of the result's type."""
     packing = str(picture.tile[0].args) if picture.format == "PNG" else ""
     picture.load()
-    if picture.mode == "F" or picture.mode.startswith("I"):
+    if picture.mode == "F" or picture.mode.startswith("I") or _sample_format(picture) == _SIGNED:
         grey = _deep_grey(picture)
     elif packing in ("L;2", "L;4", "RGB;16B") and "transparency" in picture.info:
-        grey = np.where(_keyed(picture, packing, file), np.uint8(255), picture.convert("L"))
+        grey = np.array(picture.convert("L"))
+        grey[_keyed(picture, packing, file)] = 255
     else:
         grey = np.asarray(_shallow_grey(picture))
     return _upright(grey, picture)
+
+
+def _sample_format(picture: Image.Image) -> int:
+    return int(getattr(picture, "tag_v2", {}).get(ExifTags.Base.SampleFormat, [_UNSIGNED])[0])
 
 
 def _shallow_grey(picture: Image.Image) -> Image.Image:
@@ -43,23 +49,15 @@ def _shallow_grey(picture: Image.Image) -> Image.Image:
 def _to_srgb(picture: Image.Image) -> Image.Image:
     from PIL import ImageCms
 
+    def convert(profile: Any) -> Image.Image:
+        source, srgb = ImageCms.ImageCmsProfile(profile), ImageCms.createProfile("sRGB")
+        return ImageCms.buildTransform(source, srgb, picture.mode, "RGB").apply(picture)
+
     if picture.mode == "LAB":
-        profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("LAB"))
-        return (
-            ImageCms.profileToProfile(
-                picture, profile, ImageCms.createProfile("sRGB"), outputMode="RGB"
-            )
-            or picture
-        )
+        return convert(ImageCms.createProfile("LAB"))
     if embedded := picture.info.get("icc_profile"):
         with suppress(OSError, ImageCms.PyCMSError):  # viewers too pass over a broken profile
-            profile = ImageCms.ImageCmsProfile(io.BytesIO(embedded))
-            return (
-                ImageCms.profileToProfile(
-                    picture, profile, ImageCms.createProfile("sRGB"), outputMode="RGB"
-                )
-                or picture
-            )
+            return convert(io.BytesIO(embedded))
     return picture.convert("RGB")
 
 
@@ -67,7 +65,7 @@ def _keyed(picture: Image.Image, packing: str, file: BinaryIO) -> NDArray[np.boo
     """Where a PNG has its one transparent colour, which is given in the file's own bit depth."""
     key = picture.info["transparency"]
     if packing in _PNG_STRETCH:
-        return np.asarray(picture) == key * _PNG_STRETCH[packing]
+        return np.asarray(np.asarray(picture) == key * _PNG_STRETCH[packing])
     # Pillow keeps the high bytes of 16-bit colour. Decoding in the other byte order gives the low.
     with Image.open(file, formats=["PNG"]) as low:
         low.tile = [tile._replace(args="RGB;16L") for tile in low.tile]
@@ -81,13 +79,16 @@ def _deep_grey(picture: Image.Image) -> Levels:
     if picture.mode.startswith("I;16") or (picture.format, picture.mode) == ("PPM", "I"):
         grey = values.astype(np.uint16)
         if tags.get(ExifTags.Base.BitsPerSample) == (12,):
-            grey = grey << 4 | grey >> 8
+            grey = (grey << 4 | grey >> 8).astype(np.uint16)
     else:
-        if picture.mode == "I" and tags.get(ExifTags.Base.SampleFormat, (1,)) == (1,):
-            values = values.view(np.uint32)  # Pillow reads unsigned samples as signed
+        # Pillow takes all 8-bit samples as unsigned, and all 32-bit ones as signed.
+        if picture.mode == "L":
+            values = values.view(np.int8)
+        elif picture.mode == "I" and _sample_format(picture) == _UNSIGNED:
+            values = values.view(np.uint32)
         grey = _ranged(values)
     if tags.get(ExifTags.Base.PhotometricInterpretation) == 0:  # zero is white
-        grey = _WHITE - grey
+        grey = ~grey
     if "transparency" in picture.info:
         grey[values == picture.info["transparency"]] = _WHITE
     return grey
@@ -108,7 +109,7 @@ def _ranged(values: np.ndarray) -> NDArray[np.uint16]:
     scaled = np.subtract(values, low, dtype=np.float64)
     scaled *= _WHITE / (high - low or 1)
     np.nan_to_num(scaled, copy=False).clip(0, _WHITE, out=scaled)
-    return scaled.round(out=scaled).astype(np.uint16)
+    return np.asarray(scaled.round(out=scaled), np.uint16)
 
 
 def _upright(grey: Levels, picture: Image.Image) -> Levels:

@@ -3,6 +3,7 @@
 import io
 import logging
 import os
+import re
 import threading
 import warnings
 from collections.abc import Iterator
@@ -17,11 +18,12 @@ from PIL import Image, UnidentifiedImageError
 from spikeheap.errors import InputError
 from spikeheap.pictures.grey import to_grey
 from spikeheap.pictures.scale import Levels
+from spikeheap.pictures.tiff import load_tiff
 
 MAX_PIXELS = 200_000_000
 
 _FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "PPM", "GIF", "WEBP")
-_SIGNATURES = (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"GIF8")
+_SIGNATURES = re.compile(rb"\x89PNG|\xff\xd8\xff|GIF8|RIFF....WEBP", re.DOTALL)
 _pillow_settings = threading.Lock()
 
 
@@ -43,8 +45,9 @@ def read_levels(path: Path, bits: int) -> Levels:
         raise InputError(f"cannot read {path}: {error.strerror or error}") from None
     if grey.dtype == np.uint8 and bits == 8:
         return np.array(grey)
-    levels = np.rint(np.linspace(0, (1 << bits) - 1, np.iinfo(grey.dtype).max + 1))
-    return levels.astype(np.uint8 if bits <= 8 else np.uint16)[grey]
+    scale = np.rint(np.linspace(0, (1 << bits) - 1, np.iinfo(grey.dtype).max + 1))
+    levels: Levels = scale.astype(np.uint8 if bits <= 8 else np.uint16)
+    return levels[grey]
 
 
 def _decode(file: BinaryIO, path: Path) -> Levels:
@@ -58,24 +61,28 @@ def _decode(file: BinaryIO, path: Path) -> Levels:
                     f"cannot read {path}: {picture.width}x{picture.height} is more than "
                     f"{MAX_PIXELS // 10**6} megapixels"
                 )
+            if picture.format == "TIFF":
+                load_tiff(picture)
             grey = to_grey(picture, file)
-            if picture.format != "MPO" and _has_more_frames(picture):  # an MPO's are previews
+            # The further frames of a camera's JPEG (MPO) are previews.
+            if picture.format != "MPO" and getattr(picture, "is_animated", False):
                 logging.getLogger("spikeheap").warning(f"using the first frame of {path}")
             return grey
     except (InputError, MemoryError):
         raise
     except UnidentifiedImageError:
-        if start.startswith(_SIGNATURES):
-            cause = "the picture is cut off, damaged, or in a variant that Pillow does not read"
+        if start.startswith((b"II*\0", b"MM\0*")):
+            cause = (
+                "the TIFF is cut off, damaged, or of a kind that is not supported "
+                "(floats must be grey and 32 bits wide)"
+            )
+        elif _SIGNATURES.match(start):
+            cause = "the picture is cut off or damaged"
         else:
             cause = "it is not a PNG, JPEG, TIFF, BMP, PGM, GIF or WebP picture"
     except Exception as error:  # Pillow's decoders raise errors of many types
         cause = f"the picture is cut off or damaged ({' '.join(str(error).split())})"
     raise InputError(f"cannot read {path}: {cause}")
-
-
-def _has_more_frames(picture: Image.Image) -> bool:
-    return bool(getattr(picture, "is_animated", False))
 
 
 @contextmanager
