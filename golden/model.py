@@ -71,4 +71,4 @@ class Model:
 
 
 def _rounded(values: NDArray[np.floating]) -> Ints:
-    return np.rint(values).astype(np.int64)
+    return np.asarray(np.rint(values), np.int64)
