@@ -189,7 +189,8 @@ def _given_potentials(initial: Initial, shape: tuple[int, ...], threshold: int) 
 
 def _load_array(path: Path) -> np.ndarray:
     try:
-        return np.lib.format.open_memmap(path, "r")  # reads only the header, and never unpickles
+        # Mapping reads only the header, so a wrong shape costs nothing; and it never unpickles.
+        return np.asarray(np.lib.format.open_memmap(path, "r"))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror or error}") from None
     except Exception:  # a damaged header can raise whatever Python's parser does

@@ -9,6 +9,7 @@ import importlib
 import os
 import signal
 import sys
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
@@ -89,13 +90,13 @@ def _parser() -> argparse.ArgumentParser:
 
 @contextmanager
 def _signals_unwind() -> Iterator[None]:
-    """Turn the first stop signal into an exception. Later ones must not cut the clean-up short."""
-    stopping = False
+    """Turn a stop signal into an exception. Its echoes must not cut the clean-up short."""
+    deaf_until = 0.0
 
     def stop(number: int, _frame: object) -> None:
-        nonlocal stopping
-        if not stopping:
-            stopping = True
+        nonlocal deaf_until
+        if time.monotonic() >= deaf_until:
+            deaf_until = time.monotonic() + 2
             raise _Stopped(number)
 
     before = {

@@ -1,6 +1,7 @@
 """What goes to stderr during a command: notices and progress."""
 
 import logging
+import shutil
 import sys
 import time
 from collections.abc import Iterator
@@ -45,6 +46,8 @@ class Progress:
             disable=not self._live,
             leave=False,
             miniters=0,
+            ncols=shutil.get_terminal_size().columns - 1,
+            nrows=2,  # left to itself, tqdm shows nothing on a terminal that reports no size
             bar_format="{elapsed}  {n:,} events{postfix}",
         )
 

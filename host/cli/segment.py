@@ -1,6 +1,7 @@
 """`spikeheap segment`."""
 
 import argparse
+import io
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -99,8 +100,8 @@ def _write(args: argparse.Namespace, result: "Segmentation") -> None:
             with outputs.enter_context(whole(args.output)).open("wb") as file:
                 picture.save(file, format_for(args.output))
         if args.labels:
-            with outputs.enter_context(whole(args.labels)).open("wb") as file:
-                np.save(file, result.labels)
+            np.save(labels := io.BytesIO(), result.labels)  # NumPy cannot save to a pipe
+            outputs.enter_context(whole(args.labels)).write_bytes(labels.getvalue())
         if result.spikes is not None:
             write_spikes(outputs.enter_context(whole(args.spikes)), result.spikes)
 
