@@ -1,1 +1,1 @@
-"""The core behind a UART."""
+"""The core behind a serial line."""
