@@ -1,1 +1,1 @@
-"""board"""
+"""The ULX3S: building its bitstream, and talking to it."""

@@ -1,0 +1,31 @@
+"""The core on an FPGA, at the end of a serial line."""
+
+from spikeheap.board.link import SerialLink
+from spikeheap.board.port import Port
+from spikeheap.engines.base import Options
+from spikeheap.engines.driver import Driver
+from spikeheap.errors import InputError
+from spikeheap.golden.network import Network
+
+
+class BoardEngine(Driver):
+    slow_spikes = True
+
+    def __init__(self, network: Network, options: Options) -> None:
+        assert options.port, "parameters.check_engine refuses a missing port"
+        self._port = Port(options.port)
+        try:
+            super().__init__(SerialLink(self._port), options.progress)
+            if self.core.pes != options.pes:
+                raise InputError(
+                    f"the core on {options.port} has pes = {self.core.pes}, not {options.pes}; "
+                    f"give --pes {self.core.pes}, or program the board with another bitstream"
+                )
+            self.clear()
+            self.load(network)
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._port.close()
