@@ -1,1 +1,1 @@
-"""Benches of the UART bridge and the board top."""
+"""Benches of the UART, the bridge and the board engine."""

@@ -1,0 +1,71 @@
+"""The bitstream flow, with stand-ins for the tools: routing takes too long for the regression."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from spikeheap.board import bitstream
+from spikeheap.board.clock import CHOICES, OSCILLATOR_MHZ, nearest_clock
+from spikeheap.board.port import BAUD
+from spikeheap.flows import ecp5
+from spikeheap.flows.convert import verilog
+from spikeheap.tb.board.simulated import GRID
+
+SOURCES = Path(bitstream.__file__).parent
+
+
+@pytest.mark.parametrize("mhz", CHOICES)
+def test_each_clock_gives_the_baud_rate(mhz):
+    clock = nearest_clock(mhz)
+    assert 400 <= OSCILLATOR_MHZ * clock.vco_factor <= 800
+    assert clock.mhz * 1e6 / clock.clocks_per_bit == pytest.approx(BAUD, rel=0.005)
+
+
+def test_the_wrapper_connects_every_port_of_the_board():
+    ports = re.findall(r"(?m)^(?:input|output) (\w+);", verilog(GRID).read_text())
+    instance = (SOURCES / "ulx3s.v").read_text().partition(f"{GRID.name} board")[2]
+    assert re.findall(r"\.(\w+)\(", instance) == ports != []
+
+
+def test_a_bitstream_is_written_only_if_timing_is_met(tmp_path, monkeypatch, capsys):
+    def place_and_route(folder, arguments):
+        assert "--package CABGA381 --speed 6" in " ".join(arguments)
+        (folder / "routed.config").write_bytes((folder / "dividers.v").read_bytes())
+        return ecp5.Placed(luts=1, flip_flops=2, block_rams=3, mhz=48.05)
+
+    def pack(tool, arguments, folder):
+        (folder / arguments[-1]).write_bytes((folder / "routed.config").read_bytes())
+
+    converted = verilog(GRID)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("SPIKEHEAP_CACHE", "cache")
+    monkeypatch.setattr(bitstream, "verilog", lambda design: converted)
+    monkeypatch.setattr(ecp5, "versions", dict)
+    monkeypatch.setattr(ecp5, "synthesise", lambda folder, *_: (folder / "netlist.json").touch())
+    monkeypatch.setattr(ecp5, "place_and_route", place_and_route)
+    monkeypatch.setattr(ecp5, "run_tool", pack)
+
+    assert bitstream.main(["--mhz", "48"]) == 1  # the PLL gives 48.08 MHz
+    assert "timing is not met" in capsys.readouterr().err
+    assert list(Path("build/bitstream").iterdir()) == []
+    assert bitstream.main(["--mhz", "30"]) == 0
+    assert "at 30.00 MHz" in capsys.readouterr().out
+    assert "CLOCK_DIVISOR 20" in Path("build/bitstream/ulx3s.bit").read_text()
+
+
+@pytest.mark.parametrize(
+    "options, cause",
+    [
+        ("--mhz 50", "mhz must be a multiple of 6"),
+        ("--pes 2", "pes must be one of 1, 3, 9"),
+        ("--pes 3 --synapses 8", "pes must be at most 1"),
+        ("-o taken/folder", "cannot make the folder"),
+    ],
+)
+def test_bad_options_get_one_line(tmp_path, monkeypatch, capsys, options, cause):
+    monkeypatch.chdir(tmp_path)
+    Path("taken").touch()
+    assert bitstream.main(options.split()) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert cause in line
