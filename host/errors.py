@@ -11,3 +11,7 @@ class InputError(SpikeheapError, ValueError):
 
 class RunError(SpikeheapError, RuntimeError):
     """A run or one of its checks failed. Exit status 1."""
+
+
+class MismatchError(RunError):
+    """The simulated core and the golden model disagree."""

@@ -7,6 +7,7 @@ arguments that returns an exit status, or None for success.
 import argparse
 import importlib
 import os
+import shlex
 import signal
 import sys
 import time
@@ -14,7 +15,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
-from spikeheap.errors import InputError, RunError
+from spikeheap.errors import InputError, MismatchError, RunError
 
 COMMANDS = [
     "segment",
@@ -42,6 +43,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             return _dispatch(argv)
     except InputError as error:
         return _fail(str(error), 2)
+    except MismatchError as error:
+        command = shlex.join(["spikeheap", *(sys.argv[1:] if argv is None else argv)])
+        return _fail(f"{error}\nRepeat with: {command}", 1)
     except RunError as error:
         return _fail(str(error), 1)
     except _Stopped as stop:

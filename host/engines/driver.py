@@ -94,12 +94,9 @@ class Driver(Engine):
 
     def state(self) -> Ints:
         words = np.zeros(len(self._neuron_at), np.int64)
-        for start in range(0, len(words), self.core.depth):
-            used = np.flatnonzero(self._neuron_at[start : start + self.core.depth] >= 0)
-            if len(used):
-                count = int(used[-1]) + 1
-                address = Window.NEURONS.address + 4 * start
-                words[start : start + count] = self.link.read(address, count)
+        sites = np.sort(self._sites)
+        for run in np.split(sites, np.flatnonzero(np.diff(sites) > 1) + 1):
+            words[run] = self.link.read(Window.NEURONS.address + 4 * int(run[0]), len(run))
         return self._now + (words[self._sites] - self._now) % (1 << self.core.due_bits)
 
     def _check_fit(self, network: Network) -> None:

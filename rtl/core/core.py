@@ -75,7 +75,9 @@ def core(
         for n in range(p.pes)
     ]  # fmt: skip
     if stimulus is None:
-        parts.append(lookahead(clk, event, notices, earliest, next_known, next_site, p=p))
+        parts.append(
+            lookahead(clk, status.running, event, notices, earliest, next_known, next_site, p=p)
+        )
         parts.append(no_inlet(clk, spike))
     else:
         parts.append(no_lookahead(clk, next_known, next_site))

@@ -16,6 +16,7 @@ from spikeheap.rtl.signals import Hardware, Wire, bit, bits
 @block
 def lookahead(
     clk: Wire,
+    running: Wire,
     event: Event,
     notices: tuple[Notice, ...],
     earliest: Candidate,
@@ -34,7 +35,7 @@ def lookahead(
 
     @always(clk.posedge)
     def remember() -> None:
-        seen_all.next = (seen_all or last) and not event.start
+        seen_all.next = (seen_all or last) and running and not event.start
         if event.start:
             held.next = 0
         elif lowest[width] and (single or not held[width] or lowest[width:] < held[width:]):

@@ -1,0 +1,103 @@
+"""The converted Verilog under Icarus, in lock-step with the golden model.
+
+The driver and the scoreboard run inside the simulator, in the bench `spikeheap.tb.core.serve`.
+This end passes it each call through a pair of pipes.
+"""
+
+import logging
+import subprocess
+import tempfile
+from contextlib import ExitStack
+from multiprocessing import Pipe
+from pathlib import Path
+from typing import Any
+
+from spikeheap.engines.base import Engine, Options
+from spikeheap.engines.layout import design_for
+from spikeheap.errors import RunError
+from spikeheap.files import whole
+from spikeheap.golden.model import Ints
+from spikeheap.golden.network import Network
+from spikeheap.tb import simulator
+
+CONNECTION = "SPIKEHEAP_CONNECTION"
+"""The environment variable that gives the bench its file descriptor."""
+_SLOW_NEURONS = 4096
+_SECONDS_TO_END = 10
+
+log = logging.getLogger("spikeheap")
+
+
+class IcarusEngine(Engine):
+    def __init__(self, network: Network, options: Options) -> None:
+        self._progress = options.progress
+        with ExitStack() as held:
+            self._start(network, options, held)
+            self._held = held.pop_all()
+
+    def advance(self, until: int, *, record: bool = True) -> Ints:
+        return self._call("advance", until=until, record=record)
+
+    def state(self) -> Ints:
+        return self._call("state")
+
+    def finish(self) -> None:
+        self._call("finish")
+
+    def close(self) -> None:
+        self._held.close()
+
+    def _start(self, network: Network, options: Options, held: ExitStack) -> None:
+        design = design_for(network, options)
+        folder = Path(held.enter_context(tempfile.TemporaryDirectory(prefix="spikeheap-")))
+        waves = held.enter_context(whole(options.waves)) if options.waves else None
+        self._connection, far_end = Pipe()
+        with far_end:
+            env = {CONNECTION: str(far_end.fileno())}
+            launch = simulator.icarus(
+                design, "spikeheap.tb.core.serve", folder, waves=waves, env=env
+            )
+            self._launch, self._busy = launch, False
+            self._process = subprocess.Popen(
+                launch.argv,
+                cwd=folder,
+                env=launch.env,
+                stdin=subprocess.DEVNULL,
+                stdout=held.enter_context((folder / "log").open("w")),
+                stderr=subprocess.STDOUT,
+                pass_fds=[far_end.fileno()],
+                process_group=0,  # Ctrl-C is for this process, which then ends the simulator
+            )
+            held.callback(self._stop)
+        log.info("loading %s neurons into the core, under Icarus", f"{network.neurons:,}")
+        if network.neurons > _SLOW_NEURONS:
+            log.warning("at this size Icarus takes long; the engine verilator is far faster")
+        self._call("load", network=network)
+
+    def _stop(self) -> None:
+        """Let an idle simulator end by itself, which completes its waveform."""
+        self._connection.close()
+        try:
+            self._process.wait(0 if self._busy else _SECONDS_TO_END)
+        except subprocess.TimeoutExpired:
+            pass
+        finally:
+            self._process.kill()
+            self._process.wait()
+
+    def _call(self, method: str, **arguments: Any) -> Any:
+        self._busy = True
+        try:
+            self._connection.send((method, arguments))
+            while isinstance(reply := self._connection.recv(), int):
+                self._progress(reply)
+        except (EOFError, OSError):
+            self._process.wait()
+            raise RunError(
+                f"Icarus stopped: {self._launch.failure() or 'no cause given'}"
+            ) from None
+        self._busy = False
+        result, self.events, self.clocks, self.comparisons = reply
+        if isinstance(result, Exception):
+            raise result
+        return result

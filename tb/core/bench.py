@@ -1,0 +1,140 @@
+"""The core's bench: clock, reset, bus models, and the common driver under a scoreboard."""
+
+import logging
+from collections.abc import Callable
+from typing import Any
+
+import cocotb
+import numpy as np
+from cocotb.clock import Clock
+from cocotb.task import resume
+from cocotb.triggers import ClockCycles, RisingEdge, Timer, with_timeout
+from cocotbext.axi import (
+    AxiLiteBus,
+    AxiLiteMaster,
+    AxiResp,
+    AxiStreamBus,
+    AxiStreamSink,
+    AxiStreamSource,
+)
+
+from spikeheap.engines.driver import Driver
+from spikeheap.engines.link import Beats, Words
+from spikeheap.errors import RunError
+from spikeheap.golden.model import Ints
+from spikeheap.golden.network import Network, RunawayCascade
+from spikeheap.tb.core.scoreboard import Mismatch, Scoreboard
+
+PERIOD_NS = 10
+_RUN_CLOCKS = 100
+_CLOCKS_A_WORD = 200
+"""How long a bus access may take, with every pause of a test in it, before it counts as hung."""
+
+
+class Bench:
+    """Also the driver's `Link`. The driver blocks, so it runs in a `cocotb.task.bridge` thread."""
+
+    def __init__(self, dut: Any) -> None:
+        self.dut = dut
+        self.scoreboard: Scoreboard | None = None
+        self._failure: Mismatch | None = None
+
+    async def start(self) -> None:
+        dut = self.dut
+        dut.rst.value = 1
+        Clock(dut.clk, PERIOD_NS, "ns", impl="gpi").start(start_high=False)
+        await ClockCycles(dut.clk, 2)  # the bus models cannot bear the X of an output not yet reset
+        logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.WARNING)
+        logging.getLogger("gpi").setLevel(logging.ERROR)  # it lists each named block as unknown
+        self.bus = AxiLiteMaster(AxiLiteBus.from_prefix(dut, "axil"), dut.clk)
+        self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "spikes"), dut.clk)
+        if hasattr(dut, "stimulus_tdata"):
+            self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "stimulus"), dut.clk)
+        await RisingEdge(dut.clk)
+        dut.rst.value = 0
+        cocotb.start_soon(self._watch())
+
+    def write(self, address: int, words: Words) -> None:
+        self._transfer(self.bus.write, address, words.astype("<u4").tobytes(), len(words))
+
+    def read(self, address: int, count: int) -> Words:
+        return np.frombuffer(self._transfer(self.bus.read, address, 4 * count, count).data, "<u4")
+
+    def send(self, beats: Beats) -> None:
+        async def line_up() -> None:
+            if len(beats):
+                await self.source.send(beats.astype("<u8").tobytes())
+
+        resume(line_up)()
+
+    def run(self) -> Beats:
+        async def flow() -> bytes:
+            await Timer(_RUN_CLOCKS * PERIOD_NS, "ns")
+            return bytes(self.sink.read_nowait())
+
+        data = resume(flow)()
+        self._raise_failure()
+        return np.frombuffer(data, "<u8")
+
+    def _transfer(self, access: Any, address: int, operand: bytes | int, words: int) -> Any:
+        async def transfer() -> Any:
+            limit = (words + 1) * _CLOCKS_A_WORD * PERIOD_NS
+            return await with_timeout(access(address, operand), limit, "ns")
+
+        reply = resume(transfer)()
+        self._raise_failure()
+        if reply.resp != AxiResp.OKAY:
+            raise RunError(f"the core answered {reply.resp.name} at address 0x{address:07X}")
+        return reply
+
+    def _raise_failure(self) -> None:
+        if self._failure:
+            raise self._failure
+
+    async def _watch(self) -> None:
+        edge, trace, clock = RisingEdge(self.dut.clk), self.dut.trace, 0
+        while True:
+            await edge
+            clock += 1
+            if self.scoreboard:
+                try:
+                    self.scoreboard.check_clock(clock, str(trace.value))
+                except Mismatch as mismatch:
+                    self._failure = mismatch
+                    return
+
+
+class CheckedDriver(Driver):
+    """Loads `network`, and has every clock and every stop checked from then on.
+
+    All state is read back after the first run, the second, the fourth and so on, and at the end.
+    """
+
+    def __init__(
+        self, bench: Bench, network: Network, progress: Callable[[int], None] = lambda events: None
+    ) -> None:
+        super().__init__(bench, progress)
+        bench.scoreboard = None
+        self.clear()
+        self._scoreboard = bench.scoreboard = Scoreboard(network, self.core)
+        self._runs = 0
+        self.load(network)
+
+    def advance(self, until: int, *, record: bool = True) -> Ints:
+        self._scoreboard.expect_run(until)
+        before = self.events
+        try:
+            spikes = super().advance(until, record=record)
+        except RunawayCascade as runaway:
+            self._scoreboard.check_stop(self.events - before, None, runaway)
+            raise
+        self._scoreboard.check_stop(self.events - before, spikes if record else None, None)
+        self._runs += 1
+        if self._runs.bit_count() == 1:
+            self.finish()
+        self.comparisons = self._scoreboard.comparisons
+        return spikes
+
+    def finish(self) -> None:
+        self._scoreboard.check_state(self.state())
+        self.comparisons = self._scoreboard.comparisons

@@ -1,0 +1,45 @@
+"""The bench behind `--engine icarus`: it does what that engine asks, under the scoreboard."""
+
+import os
+from multiprocessing.connection import Connection
+from typing import Any
+
+import cocotb
+from cocotb.task import bridge
+
+from spikeheap.engines.icarus import CONNECTION
+from spikeheap.errors import MismatchError, SpikeheapError
+from spikeheap.golden.network import RunawayCascade
+from spikeheap.tb.core.bench import Bench, CheckedDriver
+from spikeheap.tb.core.scoreboard import Mismatch
+
+
+@cocotb.test
+async def serve(dut: Any) -> None:
+    bench = Bench(dut)
+    await bench.start()
+    with Connection(int(os.environ[CONNECTION])) as connection:
+        await bridge(_answer)(bench, connection)
+
+
+def _answer(bench: Bench, connection: Connection) -> None:
+    """Reply to each call with (result or error, events, clocks, comparisons), until the engine
+    hangs up. A bare number in between is progress."""
+    driver = None
+    while True:
+        try:
+            method, arguments = connection.recv()
+        except EOFError:
+            return
+        result: Any = None
+        try:
+            if method == "load":
+                driver = CheckedDriver(bench, **arguments, progress=connection.send)
+            else:
+                result = getattr(driver, method)(**arguments)
+        except Mismatch as mismatch:
+            result = MismatchError(f"the core and the model differ at {mismatch}")
+        except (SpikeheapError, RunawayCascade) as error:
+            result = error
+        counts = (driver.events, driver.clocks, driver.comparisons) if driver else (0, None, None)
+        connection.send((result, *counts))

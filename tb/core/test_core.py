@@ -1,0 +1,54 @@
+"""Runs the core's cocotb benches on the converted Verilog."""
+
+import pytest
+
+from spikeheap.rtl.core.design import CoreDesign
+from spikeheap.rtl.core.pe.design import BlockDesign
+from spikeheap.tb.core.networks import NARROW
+from spikeheap.tb.simulator import simulate
+
+WIDTHS = {
+    name: getattr(NARROW, name)
+    for name in ("time_bits", "potential_bits", "pixel_bits", "weight_bits")
+}
+CORES = {
+    "1pe": CoreDesign(neurons=64, pes=1, **WIDTHS),
+    "3pe": CoreDesign(neurons=96, pes=3, **WIDTHS),
+    "9pe": CoreDesign(neurons=72, pes=9, **WIDTHS),
+    "synapses": CoreDesign(neurons=16, synapses=256, **WIDTHS),
+}
+
+
+@pytest.mark.parametrize("core", ["9pe", "3pe", "1pe"])
+def test_grid(core):
+    simulate(CORES[core], "spikeheap.tb.core.bench_grid")
+
+
+def test_synapse_memory():
+    simulate(CORES["synapses"], "spikeheap.tb.core.bench_synapses")
+
+
+@pytest.mark.parametrize("core", ["3pe", "synapses"])
+def test_bus(core):
+    simulate(CORES[core], "spikeheap.tb.core.bench_bus")
+
+
+@pytest.mark.parametrize(
+    ("block", "pes", "number"),
+    [
+        ("topology_solver", 1, 0),
+        ("topology_solver", 3, 0),
+        ("topology_solver", 3, 2),
+        ("topology_solver", 9, 1),
+        ("topology_solver", 9, 7),
+        ("neuron_state_memory", 9, 0),
+        ("weight_calculator", 1, 0),
+        ("membrane_model", 1, 0),
+        ("synapse_model", 1, 0),
+        ("inverse_membrane_model", 1, 0),
+    ],
+)
+def test_pe_block(block, pes, number):
+    design = BlockDesign(name=block, neurons=64, pes=pes, number=number, **WIDTHS)
+    env = {"SPIKEHEAP_PE": f"{pes} {number}"}
+    simulate(design, "spikeheap.tb.core.bench_blocks", tests=rf"\.{block}$", env=env)
