@@ -6,9 +6,9 @@ TOP = "timing_harness"
 
 
 def timing_harness(verilog: str, name: str) -> str:
-    """Wrap the converted module `name`. Its `trace` outputs stay open, as in a product."""
+    """Wrap the converted module `name`. A `trace_out` port stays open, as in a product."""
     found = re.findall(r"(?m)^(input|output) (\[\d+:0\] )?(\w+);", verilog)
-    ports = [port for port in found if port[2] != "clk" and not port[2].startswith("trace")]
+    ports = [port for port in found if port[2] not in ("clk", "trace_out")]
     outer, inner, moves = ["input clk"], [], []
     for direction, width, port in ports:
         if direction == "input":

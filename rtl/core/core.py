@@ -36,13 +36,13 @@ def core(
     axil: AxiLite,
     spikes: AxiStream,
     stimulus: AxiStream | None,
-    trace: Wire,
+    trace_out: Wire,
     *,
     p: Parameters,
 ) -> Hardware:
     """An event-driven spiking neural network, loaded and run through axil.
 
-    rst is synchronous and active high. trace may be left open.
+    rst is synchronous and active high. trace_out may be left open.
     """
     if (stimulus is None) != p.grid:
         raise ParameterError("stimulus must be None for a grid, and a stream otherwise")
@@ -65,7 +65,7 @@ def core(
         outlet(clk, rst, settings, status, event, spikes),
         merger(clk, candidates, earliest, p=p),
         bitwise_or(own_words, own_word),
-        delay(clk, all_traces, trace, clocks=0),
+        delay(clk, all_traces, trace_out, clocks=0),
     ]  # fmt: skip
     parts += [
         lane(

@@ -1,4 +1,4 @@
-"""The `trace` port: what each PE and queue does, for benches and logic analysers.
+"""The `trace_out` port: what each PE and queue does, for benches and logic analysers.
 
 Left open, it costs nothing. PE 0 has the lowest bits.
 """

@@ -92,7 +92,7 @@ class Bench:
             raise self._failure
 
     async def _watch(self) -> None:
-        edge, trace, clock = RisingEdge(self.dut.clk), self.dut.trace, 0
+        edge, trace, clock = RisingEdge(self.dut.clk), self.dut.trace_out, 0
         while True:
             await edge
             clock += 1

@@ -1,4 +1,4 @@
-"""Checks the core's `trace` port against the golden model, on every clock."""
+"""Checks the core's `trace_out` port against the golden model, on every clock."""
 
 from collections import defaultdict, deque
 from typing import NamedTuple, NoReturn
