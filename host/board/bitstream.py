@@ -45,7 +45,7 @@ def build(design: BoardDesign, clock: Clock, target: Path) -> ecp5.Placed:
         print("synthesising", file=sys.stderr)
         ecp5.synthesise(folder, [name for name in files if name.endswith(".v")], "ulx3s")
         print("placing and routing, which takes minutes", file=sys.stderr)
-        placed = ecp5.place_and_route(folder, [*options, "--textcfg", "routed.config"])
+        placed = _place_and_route(folder, [*options, "--textcfg", "routed.config"])
         ecp5.run_tool("ecppack", ["--compress", "routed.config", _BITSTREAM], folder)
         (folder / _FIGURES).write_text(json.dumps(asdict(placed)))
         for name in ("netlist.json", "routed.config"):
@@ -61,6 +61,19 @@ def build(design: BoardDesign, clock: Clock, target: Path) -> ecp5.Placed:
     with whole(target) as scratch:
         shutil.copyfile(folder / _BITSTREAM, scratch)
     return placed
+
+
+def _place_and_route(folder: Path, options: list[str]) -> ecp5.Placed:
+    try:
+        return ecp5.place_and_route(folder, options)
+    except RunError as error:
+        if "no BELs remaining" not in str(error):
+            raise
+        lacking = "block RAMs" if "DP16KD" in str(error) else "logic cells"
+        raise InputError(
+            f"this core needs more {lacking} than the {PART} has; "
+            "give fewer --neurons, --synapses or --pes"
+        ) from None
 
 
 def main(argv: Sequence[str] | None = None) -> int:

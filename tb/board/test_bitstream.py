@@ -8,6 +8,7 @@ import pytest
 from spikeheap.board import bitstream
 from spikeheap.board.clock import CHOICES, OSCILLATOR_MHZ, nearest_clock
 from spikeheap.board.port import BAUD
+from spikeheap.errors import RunError
 from spikeheap.flows import ecp5
 from spikeheap.flows.convert import verilog
 from spikeheap.tb.board.simulated import GRID
@@ -28,7 +29,8 @@ def test_the_wrapper_connects_every_port_of_the_board():
     assert re.findall(r"\.(\w+)\(", instance) == ports != []
 
 
-def test_a_bitstream_is_written_only_if_timing_is_met(tmp_path, monkeypatch, capsys):
+@pytest.fixture
+def stand_ins(tmp_path, monkeypatch):
     def place_and_route(folder, arguments):
         assert "--package CABGA381 --speed 6" in " ".join(arguments)
         (folder / "routed.config").write_bytes((folder / "dividers.v").read_bytes())
@@ -46,12 +48,23 @@ def test_a_bitstream_is_written_only_if_timing_is_met(tmp_path, monkeypatch, cap
     monkeypatch.setattr(ecp5, "place_and_route", place_and_route)
     monkeypatch.setattr(ecp5, "run_tool", pack)
 
+
+def test_a_bitstream_is_written_only_if_timing_is_met(stand_ins, capsys):
     assert bitstream.main(["--mhz", "48"]) == 1  # the PLL gives 48.08 MHz
     assert "timing is not met" in capsys.readouterr().err
     assert list(Path("build/bitstream").iterdir()) == []
     assert bitstream.main(["--mhz", "30"]) == 0
     assert "at 30.00 MHz" in capsys.readouterr().out
     assert "CLOCK_DIVISOR 20" in Path("build/bitstream/ulx3s.bit").read_text()
+
+
+def test_a_core_that_does_not_fit_is_bad_input(stand_ins, monkeypatch, capsys):
+    def full(folder, arguments):
+        raise RunError("ERROR: no BELs remaining to implement cell type 'DP16KD'")
+
+    monkeypatch.setattr(ecp5, "place_and_route", full)
+    assert bitstream.main([]) == 2
+    assert "needs more block RAMs" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
