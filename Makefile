@@ -1,0 +1,101 @@
+# Every target sets up what it needs: a virtual environment in .venv, and system tools.
+# Generated files go to build/.
+
+PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do \
+	$$p -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14))' 2>/dev/null \
+	&& echo $$p && break; done)
+BIN := .venv/bin
+SPIKEHEAP := $(BIN)/spikeheap
+
+IMAGE ?=
+NEURONS ?=
+PES ?= 1
+SEED ?=
+SIM ?= icarus
+WAVES ?=
+TESTS ?=
+export IMAGE SEED SIM WAVES TESTS
+export SPIKEHEAP_CACHE ?= $(CURDIR)/build/cache
+
+.DEFAULT_GOAL := help
+.PHONY: help sim convert test lint regression exhaustive formal soak mutate synth paper bitstream \
+	clean icarus compiler abc
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-11s %s\n", $$1, $$2 }' Makefile
+	@echo
+	@echo '  IMAGE=FILE     sim: your own picture'
+	@echo '  NEURONS=N      sim: scale the picture to N pixels (1600); bitstream: its size (65536)'
+	@echo '  PES=1|3|9      sim: processing elements'
+	@echo '  SEED=N         sim, test: the random seed'
+	@echo '  WAVES=1        sim, test: leave waveforms in build/waves'
+	@echo '  SIM=verilator  test: run the cocotb benches under Verilator'
+	@echo '  TESTS=NODE     test: only this pytest file or node, and no lint'
+
+sim: .venv/base icarus ## Segment a photograph on the Verilog, checked clock by clock (2 minutes)
+	@mkdir -p build/waves
+	$(SPIKEHEAP) segment $(if $(value IMAGE),"$$IMAGE",--example) --engine icarus --pes $(PES) \
+		--neurons $(or $(NEURONS),1600) $(if $(SEED),--seed $(SEED)) -o build/segments.png \
+		$(if $(filter-out 0,$(WAVES)),--waves build/waves/sim.vcd)
+	@echo 'The picture and its segments are in build/segments.png'
+
+convert: .venv/base ## Write the queue and the core, 65,536 entries each, to build/verilog
+	$(SPIKEHEAP) convert queue --id-bits 16 --key-bits 14 --wrap -o build/verilog
+	$(SPIKEHEAP) convert core --neurons 65536 -o build/verilog
+
+test: $(if $(value TESTS),,lint) regression ## Run ruff, mypy and the regression (under 10 minutes)
+
+lint: .venv/dev ## Run ruff and mypy alone
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	@# mypy does not follow package_dir, so it is given the installed layout, without the tests.
+	@rm -rf build/types && mkdir -p build/types && cp -R host build/types/spikeheap
+	@cp -R rtl golden tb build/types/spikeheap && cp -R examples build/types
+	@find build/types -name 'test_*.py' -delete
+	cd build/types && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy .
+
+regression: .venv/dev icarus compiler
+	$(BIN)/pytest $(if $(value TESTS),"$$TESTS",-n auto --maxprocesses 8 --dist worksteal)
+
+exhaustive: .venv/dev compiler ## Try every pair of commands on every content of a small queue
+	$(BIN)/python -m spikeheap.tb.queue.exhaustive
+
+formal: .venv/dev abc ## Model-check the queue
+	$(BIN)/python -m spikeheap.tb.queue.formal
+
+soak: .venv/dev compiler ## Give a 65,536-entry queue 100 million random commands
+	$(BIN)/python -m spikeheap.tb.queue.soak
+
+mutate: .venv/dev icarus compiler ## Plant faults in the RTL; the regression must catch each
+	$(BIN)/python -m spikeheap.tb.mutate
+
+synth: .venv/dev icarus compiler ## Route queues and cores for the ECP5, into build/synth (an hour)
+	$(BIN)/python -m spikeheap.paper.resources build/synth
+
+paper: .venv/dev compiler ## Repeat the paper's experiments, into build/paper
+	$(BIN)/python -m spikeheap.paper build/paper
+
+bitstream: .venv/dev ## Build the core for the ULX3S 85F, into build/bitstream
+	$(BIN)/python -m spikeheap.board.bitstream $(if $(NEURONS),--neurons $(NEURONS))
+
+clean: ## Remove build/
+	rm -rf build
+
+.venv/base: setup.cfg constraints.txt
+	@test -n '$(PYTHON)' || { echo 'spikeheap needs Python 3.11, 3.12 or 3.13; set PYTHON='; exit 2; }
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e .
+	@touch $@
+
+.venv/dev: .venv/base
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
+	@touch $@
+
+icarus:
+	@sh scripts/need.sh iverilog iverilog icarus-verilog
+
+compiler:
+	@sh scripts/need.sh g++ g++ gcc
+
+abc:
+	@sh scripts/need.sh berkeley-abc berkeley-abc
