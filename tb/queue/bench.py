@@ -1,0 +1,106 @@
+"""The queue's bench: clock, reset and commands, under the scoreboard."""
+
+import json
+import os
+from collections.abc import Iterable
+from dataclasses import asdict
+from random import Random
+from typing import Any
+
+import cocotb
+from cocotb.clock import Clock
+from cocotb.triggers import RisingEdge
+
+from spikeheap.rtl.queue.design import QueueDesign
+from spikeheap.rtl.queue.ports import DELETE, POP, READ, SET
+from spikeheap.tb.queue.coverage import Coverage
+from spikeheap.tb.queue.scoreboard import Command, Scoreboard
+from spikeheap.tb.simulator import Transform, simulate
+
+_DESIGN = "SPIKEHEAP_QUEUE"
+
+
+def run(
+    design: QueueDesign, module: str, tests: str | None = None, transform: Transform | None = None
+) -> str:
+    """From outside the simulator: run this package's cocotb `module`. Returns the log."""
+    env = {_DESIGN: json.dumps(asdict(design))}
+    return simulate(design, f"{__package__}.{module}", tests=tests, env=env, transform=transform)
+
+
+class Bench:
+    """Operands that should not matter are random: between commands, and those an operation
+    does not use."""
+
+    def __init__(self, dut: Any) -> None:
+        self.dut = dut
+        self.design = QueueDesign(**json.loads(os.environ[_DESIGN]))
+        self.rng = Random(cocotb.RANDOM_SEED)
+        self.scoreboard = Scoreboard(self.design)
+        self.coverage: Coverage | None = None
+        self._edge = RisingEdge(dut.clk)
+
+    @classmethod
+    async def start(cls, dut: Any) -> "Bench":
+        bench = cls(dut)
+        Clock(dut.clk, 10, "ns", impl="gpi").start(start_high=False)
+        await bench.reset()
+        return bench
+
+    @property
+    def keys(self) -> dict[int, int]:
+        return self.scoreboard.model.keys
+
+    def port(self, name: str) -> str:
+        return str(getattr(self.dut, name).value)
+
+    async def clock(self, offered: Command | None = None, *, reset: bool = False) -> bool:
+        """One clock. Returns whether it took the command."""
+        dut, design, scoreboard = self.dut, self.design, self.scoreboard
+        noise = self.rng.getrandbits
+        op, ident, key = offered or (noise(2), noise(design.id_bits), noise(design.key_bits))
+        dut.rst.value = reset
+        dut.cmd_valid.value = offered is not None
+        dut.cmd_op.value = op
+        dut.cmd_id.value = noise(design.id_bits) if op == POP else ident
+        dut.cmd_key.value = key % (1 << design.key_bits) if op == SET else noise(design.key_bits)
+        await self._edge
+        scoreboard.check(self.port)
+        taken = offered is not None and scoreboard.ready and not reset
+        scoreboard.edge(offered, reset)
+        if self.coverage and reset:
+            self.coverage.reset()
+        elif self.coverage and offered and taken:
+            self.coverage.sample(scoreboard.clock, offered, self.keys)
+        return taken
+
+    async def reset(self, offered: Command | None = None) -> None:
+        await self.clock(offered, reset=True)
+
+    async def idle(self, clocks: int) -> None:
+        for _ in range(clocks):
+            await self.clock()
+
+    async def send(self, *commands: Command) -> None:
+        """Back to back, with `cmd_valid` high throughout."""
+        for command in commands:
+            while not await self.clock(command):
+                pass
+
+    async def fill(self, entries: Iterable[tuple[int, int]]) -> None:
+        await self.send(*(Command(SET, ident, key) for ident, key in entries))
+
+    async def become(self, content: dict[int, int]) -> None:
+        await self.send(*(Command(DELETE, ident) for ident in self.keys if ident not in content))
+        await self.fill(entry for entry in content.items() if entry not in self.keys.items())
+
+    async def audit(self, idents: Iterable[int]) -> None:
+        """Read these IDs, pop everything and once more, and wait for the last answer."""
+        await self.send(*(Command(READ, ident) for ident in idents))
+        await self.send(*[Command(POP)] * (len(self.keys) + 1))
+        await self.settle()
+
+    async def settle(self) -> None:
+        while self.scoreboard.answers_due or not self.scoreboard.ready:
+            await self.clock()
+        await self.clock()

@@ -1,0 +1,40 @@
+"""cocotb tests of reset, which must leave nothing behind although it clears no RAM."""
+
+from itertools import product
+from typing import Any
+
+import cocotb
+
+from spikeheap.rtl.queue.ports import DELETE, POP, READ, SET
+from spikeheap.tb.queue.bench import Bench
+from spikeheap.tb.queue.contract import read_clocks
+from spikeheap.tb.queue.scoreboard import Command
+from spikeheap.tb.queue.traffic import GROWING, Traffic, branch
+
+
+@cocotb.test
+async def one_clock_of_reset_at_every_phase_of_a_command(dut: Any) -> None:
+    """Each operation works on a full path, and is cut off at each clock of its way down."""
+    bench = await Bench.start(dut)
+    rng, bits = bench.rng, bench.design.id_bits
+    for op, delay in product((SET, DELETE, POP, READ), range(read_clocks(bits) + 2)):
+        idents = branch(rng.getrandbits(bits), bits, rng)[::-1]
+        await bench.fill((ident, key) for key, ident in enumerate(idents))
+        await bench.send(Command(op, idents[-1 if op == READ else 0], bits + 1))
+        await bench.idle(delay)
+        await bench.reset(rng.choice((None, Command(SET, idents[-1]))))
+        # The old entries must stay gone as new ones uncover their nodes.
+        await bench.fill((ident, bits + 1) for ident in rng.sample(idents, rng.randint(1, bits)))
+        await bench.audit(idents)
+
+
+@cocotb.test
+async def resets_of_any_length_in_random_traffic(dut: Any) -> None:
+    bench = await Bench.start(dut)
+    rng, traffic = bench.rng, Traffic(bench.design, bench.rng)
+    for _ in range(30):
+        for _ in range(rng.choice((0, 1, 2, rng.randrange(100), rng.randrange(100)))):
+            await bench.clock(traffic.command(bench.keys, GROWING))
+        for _ in range(rng.choice((1, 1, 1, 2, 5))):
+            await bench.reset(traffic.command(bench.keys))
+    await bench.audit(traffic.idents)

@@ -1,0 +1,12 @@
+"""The timing that docs/queue.md promises. Every check of the queue takes it from here."""
+
+COMMAND_CLOCKS = 3
+"""From the edge that takes a command to the first that can take the next."""
+
+RESET_CLOCKS = 2
+"""From the last edge with `rst` high to the first that can take a command."""
+
+
+def read_clocks(id_bits: int) -> int:
+    """From the edge that takes a READ to the one that sees its answer."""
+    return 2 * id_bits + 2

@@ -1,0 +1,104 @@
+"""Compares the queue's ports with the golden queue, on every clock."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from spikeheap.golden.queue import Queue
+from spikeheap.rtl.queue.design import QueueDesign
+from spikeheap.rtl.queue.ports import DELETE, POP, READ, SET
+from spikeheap.tb.queue.contract import COMMAND_CLOCKS, RESET_CLOCKS, read_clocks
+
+OP_NAMES = {SET: "SET", DELETE: "DELETE", POP: "POP", READ: "READ"}
+
+
+class Command(NamedTuple):
+    op: int
+    ident: int = 0
+    key: int = 0
+    """The true key, of which a wrapping queue gets the low bits."""
+
+
+class Mismatch(AssertionError):
+    """The hardware and the model disagree."""
+
+
+class Scoreboard:
+    """For each clock, call `check` with the outputs before its edge, then `edge`."""
+
+    def __init__(self, design: QueueDesign) -> None:
+        self.model = Queue()
+        self.clock = 0
+        self.comparisons = 0
+        self._mask = (1 << design.key_bits) - 1
+        self._latency = read_clocks(design.id_bits)
+        self._ready_at: int | None = None  # None until the first reset
+        self._answers: dict[int, tuple[int, int | None]] = {}
+        self._latest = "power-up"
+
+    @property
+    def ready(self) -> bool:
+        return self._ready_at is not None and self.clock >= self._ready_at
+
+    @property
+    def answers_due(self) -> int:
+        return len(self._answers)
+
+    def check(self, port: Callable[[str], str]) -> None:
+        """`port` gives an output's bits as text. Only those that mean something now are read."""
+        if self._ready_at is None:
+            return
+
+        def expect(name: str, value: int, subject: str) -> None:
+            bits = port(name)
+            actual = int(bits, 2) if bits.isdecimal() else bits
+            self.comparisons += 1
+            if actual != value:
+                raise Mismatch(
+                    f"clock {self.clock}, {subject}: {name} expected {value:d}, actual {actual} "
+                    f"(after {self._latest})"
+                )
+
+        top = self.model.top()
+        subject = f"top ID {top[1]}" if top else "empty queue"
+        expect("top_settled", self.ready, subject)
+        expect("cmd_ready", self.ready, subject)
+        if self.ready:
+            expect("top_valid", top is not None, subject)
+            if top:
+                expect("top_id", top[1], subject)
+                expect("top_key", top[0] & self._mask, subject)
+
+        if self.clock not in self._answers:
+            expect("read_valid", False, "no READ due")
+            return
+        ident, key = self._answers.pop(self.clock)
+        subject = f"READ of ID {ident}"
+        expect("read_valid", True, subject)
+        expect("read_id", ident, subject)
+        expect("read_found", key is not None, subject)
+        if key is not None:
+            expect("read_key", key & self._mask, subject)
+
+    def edge(self, offered: Command | None, reset: bool) -> None:
+        if reset:
+            self.model = Queue()
+            self._answers.clear()
+            self._ready_at = self.clock + RESET_CLOCKS
+            self._latest = f"reset at clock {self.clock}"
+        elif offered and self.ready:
+            self._take(offered)
+        self.clock += 1
+
+    def _take(self, command: Command) -> None:
+        op, ident, key = command
+        self._ready_at = self.clock + COMMAND_CLOCKS
+        operands = {SET: f" of ID {ident} to {key & self._mask}", POP: ""}
+        self._latest = f"{OP_NAMES[op]}{operands.get(op, f' of ID {ident}')} at clock {self.clock}"
+        if op == SET:
+            self.model.set(ident, key)
+        elif op == DELETE:
+            self.model.delete(ident)
+        elif op == POP:
+            self.model.pop()
+        else:
+            self._answers[self.clock + self._latency] = ident, self.model.read(ident)

@@ -1,0 +1,60 @@
+"""The cocotb benches, on the converted Verilog."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from spikeheap.files import whole
+from spikeheap.rtl.queue.design import QueueDesign
+from spikeheap.tb.queue.bench import run
+from spikeheap.tb.queue.collisions import spoil_collisions
+
+
+def queues(*sizes):
+    """Run a test for each of these sizes, written as `IDxKEY-LAYOUT[-wrap]`."""
+    designs = []
+    for size in sizes:
+        ids, keys, layout, *wrap = re.split("[x-]", size)
+        designs.append(
+            QueueDesign(id_bits=int(ids), key_bits=int(keys), layout=layout, wrap=bool(wrap))
+        )
+    return pytest.mark.parametrize("design", designs, ids=sizes)
+
+
+@queues(
+    "2x1-compact",
+    "2x2-full-wrap",
+    "3x1-compact-wrap",
+    "3x64-full",
+    "5x33-compact-wrap",
+    "8x8-compact",
+    "12x14-full-wrap",
+    "16x14-compact-wrap",
+    "20x64-compact-wrap",
+    "20x32-full",
+)
+def test_commands(design):
+    run(design, "bench_commands")
+
+
+@queues("2x3-compact", "4x5-full-wrap", "7x14-compact-wrap")
+def test_a_read_at_the_edge_that_writes_its_word_is_never_used(design):
+    run(design, "bench_commands", transform=spoil_collisions)
+
+
+@queues("2x3-compact", "3x4-full", "5x6-compact-wrap")
+def test_reset(design):
+    run(design, "bench_reset", transform=spoil_collisions)
+
+
+@queues("4x3-compact", "3x4-full-wrap")
+def test_hazard_coverage(design):
+    log = run(design, "bench_hazards", transform=spoil_collisions)
+    report = re.search(r"<coverage>\n(.*)</coverage>", log, re.DOTALL)[1]
+    path = Path("build", "coverage", f"queue-{design.layout}.txt")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with whole(path) as scratch:
+        scratch.write_text(f"{design}\n\n{report}")
+    _, bins, hit, _ = report.splitlines()[-1].split()
+    assert int(hit) == int(bins) > 0
