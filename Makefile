@@ -72,7 +72,7 @@ mutate: .venv/dev icarus compiler ## Plant faults in the RTL; the regression mus
 synth: .venv/dev icarus compiler ## Route queues and cores for the ECP5, into build/synth (an hour)
 	$(BIN)/python -m spikeheap.paper.resources build/synth
 
-paper: .venv/dev compiler ## Repeat the paper's experiments, into build/paper
+paper: .venv/dev icarus compiler ## Repeat the paper's experiments, into build/paper
 	$(BIN)/python -m spikeheap.paper build/paper
 
 bitstream: .venv/dev ## Build the core for the ULX3S 85F, into build/bitstream

@@ -2,7 +2,7 @@
 
 from myhdl import always, always_comb, block
 
-from spikeheap.rtl.signals import Hardware, Wire, bit, bits
+from spikeheap.rtl.signals import Hardware, Wire, bits
 
 
 @block
@@ -16,15 +16,19 @@ def delay(clk: Wire, early: Wire, late: Wire, *, clocks: int = 1) -> Hardware:
 
         return through
 
-    if clocks > 1:
-        between = bits(len(late)) if len(late) > 1 else bit()
-        return delay(clk, early, between), delay(clk, between, late, clocks=clocks - 1)
+    width = len(late)
+    newer = width * (clocks - 1)
+    line = bits(width * clocks)
 
     @always(clk.posedge)
-    def hold() -> None:
-        late.next = early
+    def shift() -> None:
+        line.next = line << width | early
 
-    return hold
+    @always_comb
+    def tap() -> None:
+        late.next = line >> newer
+
+    return shift, tap
 
 
 @block

@@ -21,6 +21,7 @@ COMMANDS = [
     "segment",
     "run",
     "convert",
+    "synth",
 ]
 
 

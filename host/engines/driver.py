@@ -22,6 +22,8 @@ _PATIENCE = 200
 class Driver(Engine):
     """Asks the core what it is. `clear` and `load` then make it ready to `advance`."""
 
+    clocks: int
+
     def __init__(self, link: Link, progress: Callable[[int], None] = lambda events: None) -> None:
         self.link = link
         self._progress = progress

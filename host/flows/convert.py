@@ -75,11 +75,9 @@ def _hasten_inspection() -> None:
 
 
 def _convert_here(design: Design) -> None:
-    with declarations_only():
-        top = design.elaborate()
-    with warnings.catch_warnings():
+    with declarations_only(), warnings.catch_warnings():
         warnings.filterwarnings("error", "Signal is not driven")
-        top.convert(
+        design.elaborate().convert(
             name=design.name,
             testbench=False,
             no_myhdl_header=True,

@@ -1,1 +1,1 @@
-"""paper"""
+"""The measurements behind docs/results.md: `make paper` and `make synth`."""

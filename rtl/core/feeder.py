@@ -29,7 +29,7 @@ def feeder(
     while the PE works. If an update of the neuron that fires is still waiting, the reset takes
     its place. No event starts before the one before last has left, which bounds the FIFO.
 
-    The queue's top is always true of some earlier moment, settled or not. Once `fresh`, it stays so.
+    Settled or not, the queue's top is true of some earlier moment: once `fresh`, it stays so.
     """
     due_bits, period = p.due_bits, (1 << p.time_bits) - 1
     parity_bit = due_bits + p.index_bits

@@ -59,7 +59,7 @@ def lookahead(
 
 @block
 def no_lookahead(clk: Wire, known: Wire, site: Wire) -> Hardware:
-    """With negative weights, an event may put off a neuron that was due: nothing can be foreseen."""
+    """With negative weights, an event may put off a neuron that was due: nothing is foreseen."""
 
     @always(clk.posedge)
     def tie() -> None:

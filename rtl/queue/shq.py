@@ -10,6 +10,7 @@ from spikeheap.rtl.queue.root import root
 from spikeheap.rtl.signals import Hardware, ParameterError, Wire, require_choice
 
 LAYOUTS = ("compact", "full")
+CLOCKS_A_COMMAND = 3
 
 
 @block

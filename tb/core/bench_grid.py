@@ -1,6 +1,7 @@
 """cocotb tests of a grid core with `NARROW` widths and room for 100 neurons."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -84,7 +85,7 @@ def back_pressure_drops_nothing(bench: Bench, rng: Random) -> None:
         read.ar_channel,
         read.r_channel,
     ):
-        in_simulator(lambda channel=channel: channel.set_pause_generator(pauses(rng, 4)))
+        in_simulator(partial(channel.set_pause_generator, pauses(rng, 4)))
     stalled, spikes = run(bench, network, 2)
     assert np.array_equal(spikes, expected)
     assert stalled.clocks > free.clocks

@@ -1,0 +1,35 @@
+"""A design's size and speed, as the named figures that `synth` prints."""
+
+from spikeheap.flows import ecp5, rates, synth
+from spikeheap.rtl.core.design import CoreDesign
+from spikeheap.rtl.queue.design import QueueDesign
+from spikeheap.rtl.queue.shq import CLOCKS_A_COMMAND
+
+Figures = dict[str, int | float | str | None]
+
+
+def routed(design: QueueDesign | CoreDesign, *, seed: int = 1) -> Figures:
+    """An operation is a command of a queue, an event of a grid core, or else one synapse."""
+    ecp5.versions()
+    clocks: float = CLOCKS_A_COMMAND
+    operation = "command" if isinstance(design, QueueDesign) else "synapse"
+    if isinstance(design, CoreDesign) and design.grid:
+        operation, clocks = "event", rates.clocks_per_event(design)
+    placed = synth.on_ecp5(design, seed=seed)
+    assert placed.mhz is not None
+    return sizes(synth.ECP5, "routed", placed) | {
+        "mhz": round(placed.mhz, 1),
+        "operation": operation,
+        "clocks_per_operation": round(clocks, 2),
+        "operations_per_second": round(placed.mhz * 1e6 / clocks),
+    }
+
+
+def sizes(device: str, stage: str, placed: ecp5.Placed) -> Figures:
+    return {
+        "device": device,
+        "stage": stage,
+        "luts": placed.luts,
+        "flip_flops": placed.flip_flops,
+        "block_rams": placed.block_rams,
+    }
