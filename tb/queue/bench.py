@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import asdict
 from random import Random
-from typing import Any
+from typing import Any, Self
 
 import cocotb
 from cocotb.clock import Clock
@@ -34,6 +34,7 @@ class Bench:
 
     def __init__(self, dut: Any) -> None:
         self.dut = dut
+        list(dut)  # finds all signals at once: Icarus looks for a name among every RAM word too
         self.design = QueueDesign(**json.loads(os.environ[_DESIGN]))
         self.rng = Random(cocotb.RANDOM_SEED)
         self.scoreboard = Scoreboard(self.design)
@@ -41,7 +42,7 @@ class Bench:
         self._edge = RisingEdge(dut.clk)
 
     @classmethod
-    async def start(cls, dut: Any) -> "Bench":
+    async def start(cls, dut: Any) -> Self:
         bench = cls(dut)
         Clock(dut.clk, 10, "ns", impl="gpi").start(start_high=False)
         await bench.reset()

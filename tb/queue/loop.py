@@ -8,7 +8,7 @@ from spikeheap.errors import RunError
 from spikeheap.flows import verilate
 from spikeheap.flows.convert import verilog
 from spikeheap.rtl.queue.design import QueueDesign
-from spikeheap.tb.queue.contract import COMMAND_CLOCKS, RESET_CLOCKS, read_clocks
+from spikeheap.tb.queue.contract import constants
 from spikeheap.tb.simulator import chosen_seed
 
 _CPP = Path(__file__).with_suffix(".cpp")
@@ -16,19 +16,11 @@ _CPP = Path(__file__).with_suffix(".cpp")
 
 def run(design: QueueDesign, *arguments: str | int, source: Path | None = None) -> dict[str, int]:
     """The run's counts, or a `RunError`. `source` stands in for the design's own Verilog."""
-    constants = {
-        "ID_BITS": design.id_bits,
-        "KEY_BITS": design.key_bits,
-        "WRAP": int(design.wrap),
-        "COMMAND_CLOCKS": COMMAND_CLOCKS,
-        "RESET_CLOCKS": RESET_CLOCKS,
-        "READ_CLOCKS": read_clocks(design.id_bits),
-    }
     model = verilate.build(
         source or verilog(design),
         _CPP,
         headers=[_CPP.with_suffix(".h")],
-        flags=[f"-D{name}={value}" for name, value in constants.items()],
+        flags=[f"-D{name}={value}" for name, value in constants(design).items()],
     )
     seed = chosen_seed()
     command = [str(part) for part in (model, seed, *arguments)]

@@ -1,0 +1,24 @@
+"""Synthesis recognises the queue's RAMs."""
+
+import re
+import shutil
+from pathlib import Path
+
+from spikeheap.flows import ecp5
+from spikeheap.flows.convert import verilog
+from spikeheap.rtl.queue.design import QueueDesign
+
+
+def test_every_ram_of_512_words_or_more_becomes_block_ram(tmp_path):
+    design = QueueDesign(id_bits=11, key_bits=14, wrap=True)
+    text = Path(shutil.copy(verilog(design), tmp_path)).read_text()
+    script = (
+        f"read_verilog shq.v; {ecp5.SYNTH} -top shq -run :map_ffram; "
+        "tee -o blocks.txt select -list t:DP16KD t:PDPW16KD"
+    )
+    ecp5.run_tool("yosys", ["-p", script], tmp_path)
+    blocks = (tmp_path / "blocks.txt").read_text()
+    depths = re.findall(r"(\w+ram_words) \[0:(\d+)-1\]", text)
+    large = [name for name, depth in depths if int(depth) >= 512]
+    assert large
+    assert [name for name in large if name not in blocks] == []

@@ -1,0 +1,81 @@
+"""The data sheet's waveforms, recorded under the scoreboard and drawn as text."""
+
+from typing import Any
+
+import cocotb
+
+from spikeheap.rtl.queue.ports import DELETE, POP, READ, SET
+from spikeheap.tb.queue.bench import Bench
+from spikeheap.tb.queue.scoreboard import OP_NAMES, Command
+
+_CELL = 5
+_COMMAND = ["cmd_valid", "cmd_ready", "cmd_op", "cmd_id", "cmd_key"]
+_TOP = ["top_settled", "top_valid", "top_id", "top_key"]
+_READ = ["read_valid", "read_found", "read_id", "read_key"]
+_NEEDS = {
+    "cmd_op": ["cmd_valid"],
+    "cmd_id": ["cmd_valid"],
+    "cmd_key": ["cmd_valid"],
+    "top_valid": ["top_settled"],
+    "top_id": ["top_settled", "top_valid"],
+    "top_key": ["top_settled", "top_valid"],
+    "read_found": ["read_valid"],
+    "read_id": ["read_valid"],
+    "read_key": ["read_valid", "read_found"],
+}
+"""A port means something only while these are high."""
+_OPERANDS = {"cmd_id": (SET, DELETE, READ), "cmd_key": (SET,)}
+
+
+class Recorder(Bench):
+    def __init__(self, dut: Any) -> None:
+        super().__init__(dut)
+        self.rows: dict[str, list[str]] = {}
+
+    def record(self, names: list[str]) -> None:
+        self.rows = {name: [] for name in names}
+
+    async def clock(self, offered: Command | None = None, *, reset: bool = False) -> bool:
+        taken = await super().clock(offered, reset=reset)
+        for name, cells in self.rows.items():
+            cells.append(self._cell(name))
+        return taken
+
+    def _cell(self, name: str) -> str:
+        op = int(self.port("cmd_op"), 2)
+        unused = op not in _OPERANDS.get(name, (op,))
+        if unused or any(self.port(flag) != "1" for flag in _NEEDS.get(name, ())):
+            return "·"
+        if name == "cmd_op":
+            return OP_NAMES[op].replace("DELETE", "DEL")
+        bits = self.port(name)
+        return str(int(bits, 2)) if len(bits) > 1 else "▁▔"[int(bits)] * _CELL
+
+    def draw(self) -> None:
+        edges = [str(n) for n in range(max(map(len, self.rows.values())))]
+        print("<waveform>")
+        for name, cells in {"edge": edges, **self.rows}.items():
+            print(f"{name:12}{''.join(cell.center(_CELL) for cell in cells)}".rstrip())
+        print("</waveform>")
+
+
+@cocotb.test
+async def reset_and_commands(dut: Any) -> None:
+    bench = await Recorder.start(dut)
+    bench.record(["rst", *_COMMAND, *_TOP])
+    await bench.reset()
+    await bench.idle(1)
+    await bench.send(Command(SET, 2, 40), Command(SET, 1, 25), Command(SET, 1, 70), Command(POP))
+    await bench.idle(3)
+    bench.draw()
+
+
+@cocotb.test
+async def reads(dut: Any) -> None:
+    bench = await Recorder.start(dut)
+    await bench.send(Command(SET, 2, 40))
+    await bench.settle()
+    bench.record([*_COMMAND[:-1], *_READ])
+    await bench.send(Command(READ, 2), Command(DELETE, 2), Command(READ, 2))
+    await bench.settle()
+    bench.draw()
