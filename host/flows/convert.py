@@ -85,9 +85,10 @@ def _convert_here(design: Design) -> None:
         )
     path = Path(f"{design.name}.v")
     # See `ram`: without this, Yosys adds registers and a bypass to every block RAM.
-    path.write_text(
-        re.sub(r"(?m)^reg .*ram_words \[", r"(* no_rw_check *) \g<0>", path.read_text())
-    )
+    text = re.sub(r"(?m)^reg .*ram_words \[", r"(* no_rw_check *) \g<0>", path.read_text())
+    # MyHDL takes a sensitivity list from a set, whose order differs from run to run.
+    text = re.sub(r"(?<=always @\()[^)]+", lambda m: ", ".join(sorted(m[0].split(", "))), text)
+    path.write_text(text)
 
 
 if __name__ == "__main__":
