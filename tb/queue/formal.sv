@@ -5,8 +5,8 @@ module formal #(
     parameter ID_BITS = 2, KEY_BITS = 1, WRAP = 0,
     parameter COMMAND_CLOCKS = 3, RESET_CLOCKS = 2, READ_CLOCKS = 6
 ) (
-    input clk, rst, offered,
-    input [1:0] cmd_op,
+    input clk, rst, cmd_valid,
+    input [1:0] op,
     input [ID_BITS-1:0] cmd_id,
     input [KEY_BITS-1:0] cmd_key,
     output timing, order, entries, overflow
@@ -14,7 +14,8 @@ module formal #(
     localparam SET = 0, DELETE = 1, POP = 2, READ = 3;
     localparam IDS = 1 << ID_BITS, HALF = 1 << (KEY_BITS - 1), ANSWER = 2 + ID_BITS + KEY_BITS;
 
-    wire cmd_valid, cmd_ready, top_settled, top_valid, read_valid, read_found;
+    wire [1:0] cmd_op;
+    wire cmd_ready, top_settled, top_valid, read_valid, read_found;
     wire [ID_BITS-1:0] top_id, read_id, leaf_address;
     wire [KEY_BITS-1:0] top_key, read_key;
     wire leaf_write, leaf_valid;  // the shared leaves' write port, which formal.py brings out
@@ -46,12 +47,13 @@ module formal #(
             present[id] <= !rst && (set || present[id] && !removed);
             keys[id*KEY_BITS+:KEY_BITS] <=
                 rst || !set && (removed || !present[id]) ? 0 : set ? cmd_key : key;
-            leaf_free[id] <= !rst && (leaf_write && leaf_address == id ? !leaf_valid : leaf_free[id]);
+            leaf_free[id] <=
+                !rst && (leaf_write && leaf_address == id ? !leaf_valid : leaf_free[id]);
         end
     end
 
-    // The one assumption: a SET that would break the rule for wrapping keys is not made.
-    assign cmd_valid = offered && !(cmd_op == SET && too_far != 0);
+    // The one assumption: a SET that would break the rule for wrapping keys becomes a READ.
+    assign cmd_op = op | {2{op == SET && too_far != 0}};
 
     wire [ANSWER-1:0] answer = {1'b1, present[cmd_id], cmd_id, keys[cmd_id*KEY_BITS+:KEY_BITS]};
     always @(posedge clk) begin
@@ -74,7 +76,8 @@ module formal #(
     assign order = live && ready && (top_valid ? !top_is_entry || before_top != 0 : present != 0);
 
     // A READ misses a lost entry, and finds a doubled one once its twin has been removed.
-    assign entries = live && due && (read_id != asked || read_found != found || found && read_key != held);
+    assign entries =
+        live && due && (read_id != asked || read_found != found || found && read_key != held);
 
     // An entry goes only into a leaf whose latest write, since the reset, emptied it.
     assign overflow = live && leaf_write && leaf_valid && !leaf_free[leaf_address];

@@ -1,7 +1,7 @@
 """An unbounded proof for a small queue, by visiting every state that it can reach.
 
 RAM garbage and unused operands stay X throughout, so one state here stands for all their values.
-That is what lets the search end, where ABC's PDR and BDD engines do not.
+That keeps the states few enough to list. ABC's PDR and BDD engines lose themselves in the garbage.
 """
 
 import subprocess
@@ -31,13 +31,13 @@ def moves(design: QueueDesign) -> dict[str, list[Inputs]]:
 
     def command(op: int, **operands: int) -> list[Inputs]:
         return [
-            {"rst": 0, "offered": 1, "cmd_op": op, **operands},
+            {"rst": 0, "cmd_valid": 1, "op": op, **operands},
             *[anything] * (COMMAND_CLOCKS - 1),
         ]
 
     found = {
         "reset": [{"rst": 1}, *[anything] * (RESET_CLOCKS - 1)],
-        "idle": [{"rst": 0, "offered": 0}],
+        "idle": [{"rst": 0, "cmd_valid": 0}],
         "POP": command(POP),
     }
     for ident in range(1 << design.id_bits):
