@@ -81,6 +81,7 @@ class Notice:
         self.fires = bit()  # the event has made `index` due in this very tick
         self.index = bits(p.index_bits)
         self.last = bit()  # the event holds no more for this PE
+        self.near = bit()  # with the update: its old or new tick is less than half a period away
 
 
 class Candidate:
@@ -92,3 +93,12 @@ class Candidate:
         self.pe, self.index = bits(p.pe_bits), bits(p.index_bits)
         self.fresh = bit()  # it reflects all earlier events, and the reset of this one
         self.complete = bit()  # it reflects all of this event too
+
+
+class Forecast:
+    """The next event, ahead of the queues."""
+
+    def __init__(self, p: Parameters) -> None:
+        self.site = bits(p.index_bits + p.pe_bits)  # index above PE
+        self.same_tick = bit()  # `site` is next, and due now
+        self.if_near = bit()  # `site` is next, if it is due in less than half a period

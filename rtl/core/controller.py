@@ -2,7 +2,7 @@
 
 from myhdl import always, always_comb, block
 
-from spikeheap.rtl.core.bundles import Candidate, Event, Peek, Settings, Status
+from spikeheap.rtl.core.bundles import Candidate, Event, Forecast, Peek, Settings, Status
 from spikeheap.rtl.core.inlet import Input
 from spikeheap.rtl.core.parameters import Parameters
 from spikeheap.rtl.signals import Hardware, Wire, bit, bits
@@ -18,22 +18,23 @@ def controller(
     status: Status,
     peek: Peek,
     earliest: Candidate,
-    next_known: Wire,
-    next_site: Wire,
+    forecast: Forecast,
     spike: Input,
     blocked: Wire,
     event: Event,
     *,
     p: Parameters,
 ) -> Hardware:
-    """The next event starts as soon as `next_known` names it. Failing that the queues are left to
-    settle, and only then may time move on. Nothing starts while `blocked`.
+    """The next event starts as soon as `forecast` names it. Failing that the queues are left to
+    settle; only then does a run end, or an input spike act. Nothing starts while `blocked`.
     """
     pe_bits, index_bits, due_bits = p.pe_bits, p.index_bits, p.due_bits
     site_bits, several = pe_bits + index_bits, p.pes > 1
     state = bits(2)
     age = bits(3)  # fills with ones after a start; until then the merger speaks of the time before
     ahead, tick = bits(due_bits), bits(32)
+    half_period = 1 << (p.time_bits - 1)
+    remaining, reach, leaps = bits(33), bits(p.time_bits), bit()  # a leap moves time on
     in_tick, exhausted = bits(32), bit()
     input_first, in_time, input_in_time, input_is_later, awaited = (bit() for _ in range(5))
 
@@ -44,8 +45,14 @@ def controller(
         ahead.next = earliest.due - status.now[due_bits:]
         spike.taken.next = event.start and not event.fired
 
+    @always_comb
+    def foresee() -> None:
+        leaps.next = forecast.if_near and ahead != 0 and ahead < reach
+
     @always(clk.posedge)
     def compare() -> None:
+        remaining.next = settings.until - status.now
+        reach.next = 0 if remaining[32] else remaining if remaining < half_period else half_period
         exhausted.next = in_tick == settings.cascade_limit and settings.cascade_limit != 0
         tick.next = status.now + ahead
         in_time.next = earliest.valid and tick < settings.until
@@ -73,11 +80,14 @@ def controller(
                 status.runaway.next = False
         elif state == BUSY:
             if age[2] and not event.start and not blocked:
-                if next_known and not exhausted:
+                if (forecast.same_tick and not exhausted) or leaps:
                     event.start.next = True
                     event.parity.next = not event.parity
-                    event.pe.next = next_site[pe_bits:]
-                    event.index.next = next_site[site_bits:pe_bits]
+                    event.pe.next = forecast.site[pe_bits:]
+                    event.index.next = forecast.site[site_bits:pe_bits]
+                    if leaps:
+                        status.now.next = status.now + ahead
+                        in_tick.next = 0
                 elif earliest.complete:
                     state.next = MEASURE
         elif state == MEASURE:
@@ -118,4 +128,4 @@ def controller(
             status.clocks.next = 0
             in_tick.next = 0
 
-    return wires, compare, step
+    return wires, foresee, compare, step

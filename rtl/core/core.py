@@ -6,6 +6,7 @@ from spikeheap.rtl.axi import AxiLite, AxiStream
 from spikeheap.rtl.core.bundles import (
     Candidate,
     Event,
+    Forecast,
     Load,
     Notice,
     Peek,
@@ -48,7 +49,7 @@ def core(
         raise ParameterError("stimulus must be None for a grid, and a stream otherwise")
     settings, status, load, peek = Settings(p), Status(), Load(), Peek(p)
     event, earliest, spike = Event(p), Candidate(p), Input(p)
-    clear, next_known, next_site = bit(), bit(), bits(p.index_bits + p.pe_bits)
+    clear, forecast = bit(), Forecast(p)
     notices = tuple(Notice(p) for _ in range(p.pes))
     candidates = tuple(Candidate(p) for _ in range(p.pes))
     own_words = tuple(bits(32) for _ in range(p.pes))
@@ -59,14 +60,13 @@ def core(
     parts = [
         bus(clk, rst, axil, settings, status, clear, load, peek, p=p),
         controller(
-            clk, clear, settings, status, peek, earliest, next_known, next_site, spike,
-            spikes.tvalid, event, p=p,
+            clk, clear, settings, status, peek, earliest, forecast, spike, spikes.tvalid, event, p=p
         ),
         outlet(clk, rst, settings, status, event, spikes),
         merger(clk, candidates, earliest, p=p),
         bitwise_or(own_words, own_word),
         delay(clk, all_traces, trace_out, clocks=0),
-    ]  # fmt: skip
+    ]
     parts += [
         lane(
             clk, clear, settings, load, event, own_words[n], peek.word, notices[n], candidates[n],
@@ -75,12 +75,10 @@ def core(
         for n in range(p.pes)
     ]  # fmt: skip
     if stimulus is None:
-        parts.append(
-            lookahead(clk, status.running, event, notices, earliest, next_known, next_site, p=p)
-        )
+        parts.append(lookahead(clk, status.running, event, notices, earliest, forecast, p=p))
         parts.append(no_inlet(clk, spike))
     else:
-        parts.append(no_lookahead(clk, next_known, next_site))
+        parts.append(no_lookahead(clk, forecast))
         parts.append(inlet(clk, clear, status.running, stimulus, settings, spike))
 
     @always(clk.posedge)

@@ -1,13 +1,15 @@
-"""Finds the next event of the same tick without waiting for the queues.
+"""Finds the next event without waiting for the queues to take in this one.
 
-In a grid no weight is negative, so a neuron that is due now stays due. The next event is then the
-lower of two: the queues' earliest neuron, if that is due now, and the lowest neighbour that this
-event makes due. Most events of a picture are found so; the rest wait for a complete candidate.
+In a grid no weight is negative, so a neuron that is due now stays due. The next event of this tick
+is then the lower of two: the queues' earliest neuron, if that is due now, and the lowest neighbour
+that this event makes due. If there is neither, the queues' earliest is still the next, provided
+that it is less than half a period away and this event changed nothing so near. Nearly all events
+of a picture are found so; the rest wait for a complete candidate.
 """
 
 from myhdl import ConcatSignal, always, always_comb, block, concat
 
-from spikeheap.rtl.core.bundles import Candidate, Event, Notice
+from spikeheap.rtl.core.bundles import Candidate, Event, Forecast, Notice
 from spikeheap.rtl.core.parameters import Parameters
 from spikeheap.rtl.plumbing import bitwise_or
 from spikeheap.rtl.signals import Hardware, Wire, bit, bits
@@ -20,22 +22,25 @@ def lookahead(
     event: Event,
     notices: tuple[Notice, ...],
     earliest: Candidate,
-    known: Wire,
-    site: Wire,
+    forecast: Forecast,
     *,
     p: Parameters,
 ) -> Hardware:
-    """While `known` is high, `site` (index above PE) is the next event."""
-    width, single = len(site), p.slots == 1
+    """`earliest` is the merger's candidate, and `notices` come in the order of their PEs."""
+    width, single = len(forecast.site), p.slots == 1
     lowest, last = bits(width + 1), notices[0].last  # the top bit says that there is one
     held, best, rival = bits(width + 1), bits(width + 1), bits(width)
-    seen_all, complete, due_now = bit(), bit(), bit()
+    seen_all, complete, due_now, near, was_near = (bit() for _ in range(5))
 
-    arbiter = _lowest_firing(clk, event, notices, lowest, p=p)
+    parts = (
+        _lowest_firing(clk, event, notices, lowest, p=p),
+        bitwise_or(tuple(notice.near for notice in notices), near),
+    )
 
     @always(clk.posedge)
     def remember() -> None:
         seen_all.next = (seen_all or last) and running and not event.start
+        was_near.next = (was_near or near) and not event.start
         if event.start:
             held.next = 0
         elif lowest[width] and (single or not held[width] or lowest[width:] < held[width:]):
@@ -51,20 +56,24 @@ def lookahead(
 
     @always_comb
     def choose() -> None:
-        known.next = complete and earliest.fresh and (due_now or best[width])
-        site.next = best[width:] if best[width] and (best[width:] < rival or not due_now) else rival
+        forecast.if_near.next = seen_all and earliest.fresh and not (near or was_near)
+        forecast.same_tick.next = complete and earliest.fresh and (due_now or best[width])
+        forecast.site.next = (
+            best[width:] if best[width] and (best[width:] < rival or not due_now) else rival
+        )
 
-    return arbiter, remember, gather, choose
+    return parts, remember, gather, choose
 
 
 @block
-def no_lookahead(clk: Wire, known: Wire, site: Wire) -> Hardware:
+def no_lookahead(clk: Wire, forecast: Forecast) -> Hardware:
     """With negative weights, an event may put off a neuron that was due: nothing is foreseen."""
 
     @always(clk.posedge)
     def tie() -> None:
-        known.next = False
-        site.next = 0
+        forecast.site.next = 0
+        forecast.same_tick.next = False
+        forecast.if_near.next = False
 
     return tie
 

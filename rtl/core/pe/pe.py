@@ -53,7 +53,7 @@ def pe(
     potential5, sum5 = bits(p.potential_bits), bits(p.potential_bits)
     weight5, fires5 = bits(p.sum_bits), bit()
     coupled6, resets6, due6 = bit(), bit(), bits(p.due_bits)
-    mine = bit()
+    changed6, mine, half = bit(), bit(), p.time_bits - 1
 
     if grid:
         parts = [
@@ -82,6 +82,7 @@ def pe(
         resets1.next = visit.valid and visit.own
         own_word.next = word2 | 1 << OWN_WORD if own2 else 0
         due3.next = word3
+        changed6.next = coupled6 and new_left6 != left6
 
     @always(clk.posedge)
     def step() -> None:
@@ -89,6 +90,7 @@ def pe(
         word3.next = word2
         coupled6.next = weight5 != 0
         notice.fires.next = fires5
+        notice.near.next = changed6 and not (left6[half] and new_left6[half])
 
         update.is_reset.next = resets6
         if mine:
@@ -96,7 +98,7 @@ def pe(
             update.index.next = load.index
             update.due.next = load.data
         else:
-            update.valid.next = resets6 or (coupled6 and new_left6 != left6)
+            update.valid.next = resets6 or changed6
             update.index.next = notice.index
             update.due.next = event.now + period if resets6 else due6
 
