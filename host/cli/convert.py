@@ -35,12 +35,11 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
 def _convert(args: argparse.Namespace) -> None:
     from spikeheap.flows.convert import verilog
 
-    design = chosen_design(args)
+    source = verilog(chosen_design(args))
     try:
         args.output.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {args.output}: {error.strerror}") from None
-    source = verilog(design)
     target = args.output / source.name
     with whole(target) as scratch:
         shutil.copyfile(source, scratch)

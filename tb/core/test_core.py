@@ -4,7 +4,9 @@ import pytest
 
 from spikeheap.rtl.core.design import CoreDesign
 from spikeheap.rtl.core.pe.design import BlockDesign
+from spikeheap.rtl.signals import ParameterError
 from spikeheap.tb.core.networks import NARROW
+from spikeheap.tb.queue.collisions import spoil_collisions
 from spikeheap.tb.simulator import simulate
 
 WIDTHS = {
@@ -21,11 +23,11 @@ CORES = {
 
 @pytest.mark.parametrize("core", ["9pe", "3pe", "1pe"])
 def test_grid(core):
-    simulate(CORES[core], "spikeheap.tb.core.bench_grid")
+    simulate(CORES[core], "spikeheap.tb.core.bench_grid", transform=spoil_collisions)
 
 
 def test_synapse_memory():
-    simulate(CORES["synapses"], "spikeheap.tb.core.bench_synapses")
+    simulate(CORES["synapses"], "spikeheap.tb.core.bench_synapses", transform=spoil_collisions)
 
 
 @pytest.mark.parametrize("core", ["3pe", "synapses"])
@@ -52,3 +54,24 @@ def test_pe_block(block, pes, number):
     design = BlockDesign(name=block, neurons=64, pes=pes, number=number, **WIDTHS)
     env = {"SPIKEHEAP_PE": f"{pes} {number}"}
     simulate(design, "spikeheap.tb.core.bench_blocks", tests=rf"\.{block}$", env=env)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "name"),
+    [
+        ({"neurons": 0}, "neurons"),
+        ({"neurons": 2**20 + 1}, "neurons"),
+        ({"pes": 2}, "pes"),
+        ({"synapses": -1}, "synapses"),
+        ({"time_bits": 17}, "time_bits"),
+        ({"potential_bits": 3}, "potential_bits"),
+        ({"pixel_bits": 13}, "pixel_bits"),
+        ({"weight_bits": 2.5}, "weight_bits"),
+        ({"synapses": 8, "pes": 3}, "pes"),
+        ({"synapses": 8, "neurons": 65537}, "neurons"),
+        ({"synapses": 8, "weight_bits": 16}, "weight_bits"),
+    ],
+)
+def test_impossible_parameters_are_refused_by_name(parameters, name):
+    with pytest.raises(ParameterError, match=f"^{name} must be"):
+        CoreDesign(**parameters)

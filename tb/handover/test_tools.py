@@ -13,6 +13,7 @@ from spikeheap.errors import RunError
 from spikeheap.flows import ecp5
 from spikeheap.flows.convert import verilog
 from spikeheap.flows.verilate import verilator
+from spikeheap.rtl.core.design import CoreDesign
 from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.tools import program
 
@@ -20,6 +21,9 @@ DESIGNS = {
     "queue-smallest": QueueDesign(id_bits=2, key_bits=1),
     "queue-full": QueueDesign(id_bits=5, key_bits=64, layout="full", name="deadlines"),
     "queue-65536": QueueDesign(id_bits=16, key_bits=14, wrap=True),
+    "core-65536": CoreDesign(),
+    "core-9pe": CoreDesign(neurons=36, pes=9),
+    "core-synapses": CoreDesign(neurons=1000, synapses=5000),
 }
 
 SLANG_WAIVERS = {

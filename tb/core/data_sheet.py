@@ -1,0 +1,28 @@
+"""Writes the register map into docs/core.md: `python -m spikeheap.tb.core.data_sheet FILE`."""
+
+import re
+import sys
+from pathlib import Path
+
+from spikeheap.files import whole
+from spikeheap.paper.output import table
+from spikeheap.rtl.core.register_map import Register, Window
+
+
+def with_map(page: str) -> str:
+    """`page` with fresh tables between its markers."""
+    tables = [
+        table(
+            ["Address", kind.__name__, "Access", "Meaning"],
+            [[f"`0x{row.address:0{digits}X}`", row.name, row.access, row.meaning] for row in kind],
+        )
+        for kind, digits in ((Register, 2), (Window, 7))
+    ]
+    before, _, after = re.split(r"(?m)(?<=<!-- map -->\n)|^(?=<!-- end of map -->)", page)
+    return before + "\n".join(["", *tables, ""]) + after
+
+
+if __name__ == "__main__":
+    path = Path(sys.argv[1])
+    with whole(path) as scratch:
+        scratch.write_text(with_map(path.read_text()))

@@ -1,0 +1,57 @@
+"""`spikeheap convert` and `spikeheap synth`."""
+
+import json
+
+import pytest
+
+from spikeheap.cli import main
+
+
+def test_the_full_size_core_converts_to_the_same_bytes_each_time(tmp_path, monkeypatch, capsys):
+    texts = []
+    for run in ("first", "second one"):
+        monkeypatch.setenv("SPIKEHEAP_CACHE", str(tmp_path / run / "cache"))
+        assert main(["convert", "core", "-o", str(tmp_path / run)]) == 0
+        assert capsys.readouterr().out == f"{tmp_path / run / 'shq_core.v'}\n"
+        texts.append((tmp_path / run / "shq_core.v").read_text())
+    assert texts[0] == texts[1]
+    assert "[0:65536-1]" in texts[0]
+    assert "stimulus" not in texts[0]
+
+
+@pytest.mark.parametrize("verb", ["convert", "synth"])
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("queue --id-bits 1", "--id-bits"),
+        ("queue --key-bits 65", "--key-bits"),
+        ("queue --layout tall", "--layout"),
+        ("queue --name module", "name must be"),
+        ("queue --name ../up", "name must be"),
+        ("core --pes 2", "--pes"),
+        ("core --neurons 0", "--neurons"),
+        ("core --synapses 64 --pes 9", "--pes"),
+    ],
+)
+def test_a_bad_parameter_gets_one_line(verb, line, cause, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main([verb, *line.split()]) == 2
+    (message,) = capsys.readouterr().err.splitlines()
+    assert cause in message
+    assert not list(tmp_path.iterdir())
+
+
+def test_an_output_that_is_a_file_is_refused(tmp_path, capsys):
+    (tmp_path / "taken").write_text("mine")
+    assert main(["convert", "queue", "--id-bits=2", "-o", str(tmp_path / "taken")]) == 2
+    assert "cannot make the folder" in capsys.readouterr().err
+    assert (tmp_path / "taken").read_text() == "mine"
+
+
+def test_synth_routes_a_small_queue(capsys):
+    assert main(["synth", "queue", "--id-bits=2", "--key-bits=2", "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert (found["stage"], found["block_rams"]) == ("routed", 0)
+    assert found["flip_flops"] > 21  # its ports alone
+    assert found["luts"] > 0
+    assert found["operations_per_second"] == pytest.approx(found["mhz"] * 1e6 / 3, rel=1e-3)
