@@ -1,12 +1,13 @@
 """Writes the register map into docs/core.md: `python -m spikeheap.tb.core.data_sheet FILE`."""
 
-import re
 import sys
 from pathlib import Path
 
 from spikeheap.files import whole
 from spikeheap.paper.output import table
 from spikeheap.rtl.core.register_map import Register, Window
+
+_START, _END = "<!-- map -->\n", "<!-- end of map -->"
 
 
 def with_map(page: str) -> str:
@@ -18,8 +19,8 @@ def with_map(page: str) -> str:
         )
         for kind, digits in ((Register, 2), (Window, 7))
     ]
-    before, _, after = re.split(r"(?m)(?<=<!-- map -->\n)|^(?=<!-- end of map -->)", page)
-    return before + "\n".join(["", *tables, ""]) + after
+    start, end = page.index(_START) + len(_START), page.index(_END)
+    return page[:start] + "\n".join(["", *tables, ""]) + page[end:]
 
 
 if __name__ == "__main__":
