@@ -60,7 +60,7 @@ regression: .venv/dev icarus compiler
 exhaustive: .venv/dev compiler ## Try every pair of commands on every content of a small queue
 	$(BIN)/python -m spikeheap.tb.queue.exhaustive
 
-formal: .venv/dev abc ## Model-check the queue
+formal: .venv/dev abc compiler ## Model-check the queue
 	$(BIN)/python -m spikeheap.tb.queue.formal
 
 soak: .venv/dev compiler ## Give a 65,536-entry queue 100 million random commands
