@@ -3,14 +3,15 @@
 import argparse
 import json
 import shutil
-import signal
 import sys
 from collections.abc import Sequence
 from dataclasses import asdict, fields
 from pathlib import Path
 
 from spikeheap.board.clock import CHOICES, Clock, nearest_clock
-from spikeheap.errors import InputError, RunError, SpikeheapError
+from spikeheap.cli.designs import add_core_sizes
+from spikeheap.cli.guard import Parser, guarded
+from spikeheap.errors import InputError, RunError
 from spikeheap.files import whole
 from spikeheap.flows import ecp5
 from spikeheap.flows.cache import cached
@@ -78,19 +79,11 @@ def _place_and_route(folder: Path, options: list[str]) -> ecp5.Placed:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit status."""
+    return guarded(_run, argv)
+
+
+def _run(argv: Sequence[str] | None) -> None:
     args = _parser().parse_args(argv)
-    try:
-        _run(args)
-    except SpikeheapError as error:
-        print(f"spikeheap: {error}", file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
-    except KeyboardInterrupt:
-        print("spikeheap: interrupted", file=sys.stderr)
-        return 128 + signal.SIGINT
-    return 0
-
-
-def _run(args: argparse.Namespace) -> None:
     clock = nearest_clock(args.mhz)
     sizes = {field.name: getattr(args, field.name) for field in fields(Parameters)}
     target = args.output / _BITSTREAM
@@ -110,17 +103,16 @@ def _run(args: argparse.Namespace) -> None:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         prog="python -m spikeheap.board.bitstream",
         description=f"Build {_BITSTREAM}, the core behind a serial line, for the ULX3S 85F.",
-        allow_abbrev=False,
     )
     parser.add_argument(
         "--mhz",
         type=int,
         default=DEFAULT_MHZ,
         metavar="N",
-        help=f"the clock, a multiple of {CHOICES.step} (default: %(default)s)",
+        help=f"the clock, a multiple of {CHOICES.step} (default %(default)s)",
     )
     parser.add_argument(
         "-o",
@@ -128,17 +120,11 @@ def _parser() -> argparse.ArgumentParser:
         type=Path,
         default=Path("build", "bitstream"),
         metavar="DIR",
-        help="the folder to write to, made if need be (default: %(default)s)",
+        help="the folder to write to, made if need be (default %(default)s)",
     )
-    core = parser.add_argument_group("the core, as for spikeheap convert core")
-    for field in fields(Parameters):
-        flag = f"--{field.name.replace('_', '-')}"
-        core.add_argument(
-            flag, type=int, default=field.default, metavar="N", help="(default: %(default)s)"
-        )
+    add_core_sizes(parser)
     return parser
 
 
 if __name__ == "__main__":
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the tools are stopped too
     sys.exit(main())

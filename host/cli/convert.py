@@ -28,7 +28,7 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
         type=Path,
         default=Path("build"),
         metavar="DIR",
-        help="the folder to write to, made if need be (default: %(default)s)",
+        help="the folder to write to, made if need be (default %(default)s)",
     )
 
 

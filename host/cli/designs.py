@@ -31,12 +31,18 @@ def add_designs(
         "--layout",
         choices=("compact", "full"),
         default="compact",
-        help="compact shares each leaf between four IDs (default: %(default)s)",
+        help="compact shares each leaf between four IDs (default %(default)s)",
     )
-    queue.add_argument("--name", default="shq", help="the module's name (default: %(default)s)")
+    queue.add_argument("--name", default="shq", help="the module's name (default %(default)s)")
     add_common(queue)
 
     core = designs.add_parser("core", help="the spiking core", description=parser.description)
+    add_core_sizes(core)
+    core.add_argument("--name", default="shq_core", help="the module's name (default %(default)s)")
+    add_common(core)
+
+
+def add_core_sizes(core: argparse.ArgumentParser) -> None:
     _number(core, "--neurons", "at least this many neurons", default=65536)
     _number(core, "--pes", "processing elements: 1, 3 or 9", default=1)
     _number(core, "--synapses", "words of synapse memory, or 0 for a picture's grid", default=0)
@@ -44,8 +50,6 @@ def add_designs(
     _number(core, "--potential-bits", "the threshold is 2^N - 1", default=13)
     _number(core, "--pixel-bits", "width of a grey level", default=8)
     _number(core, "--weight-bits", "width of a weight's magnitude", default=9)
-    core.add_argument("--name", default="shq_core", help="the module's name (default: %(default)s)")
-    add_common(core)
 
 
 def chosen_design(args: argparse.Namespace) -> "QueueDesign | CoreDesign":
@@ -63,5 +67,5 @@ def chosen_design(args: argparse.Namespace) -> "QueueDesign | CoreDesign":
 
 
 def _number(parser: argparse.ArgumentParser, flag: str, meaning: str, *, default: int) -> None:
-    text = f"{meaning} (default: %(default)s)"
+    text = f"{meaning} (default %(default)s)"
     parser.add_argument(flag, type=int, default=default, metavar="N", help=text)

@@ -25,7 +25,7 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
     stage.add_argument(
         "--xilinx", action="store_true", help="only count cells, mapped to a Virtex-5"
     )
-    parser.add_argument("--seed", type=int, default=1, help="for placing (default: %(default)s)")
+    parser.add_argument("--seed", type=int, default=1, help="for placing (default %(default)s)")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 

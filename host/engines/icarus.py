@@ -18,6 +18,7 @@ from spikeheap.errors import RunError
 from spikeheap.files import whole
 from spikeheap.golden.model import Ints
 from spikeheap.golden.network import Network
+from spikeheap.rtl.core.design import CoreDesign
 from spikeheap.tb import simulator
 
 CONNECTION = "SPIKEHEAP_CONNECTION"
@@ -32,8 +33,16 @@ class IcarusEngine(Engine):
     def __init__(self, network: Network, options: Options) -> None:
         self._progress = options.progress
         with ExitStack() as held:
-            self._start(network, options, held)
+            self._start(design_for(network, options), options, held)
             self._held = held.pop_all()
+        try:
+            log.info("loading %s neurons into the core, under Icarus", f"{network.neurons:,}")
+            if network.neurons > _SLOW_NEURONS:
+                log.warning("at this size Icarus takes long; the engine verilator is far faster")
+            self._call("load", network=network)
+        except BaseException:
+            self.close()
+            raise
 
     def advance(self, until: int, *, record: bool = True) -> Ints:
         return self._call("advance", until=until, record=record)
@@ -45,10 +54,12 @@ class IcarusEngine(Engine):
         self._call("finish")
 
     def close(self) -> None:
+        """A waveform is kept after a failed check too, but not if the simulator was cut off."""
+        if self._busy:
+            self._held.__exit__(KeyboardInterrupt, KeyboardInterrupt(), None)
         self._held.close()
 
-    def _start(self, network: Network, options: Options, held: ExitStack) -> None:
-        design = design_for(network, options)
+    def _start(self, design: CoreDesign, options: Options, held: ExitStack) -> None:
         folder = Path(held.enter_context(tempfile.TemporaryDirectory(prefix="spikeheap-")))
         waves = held.enter_context(whole(options.waves)) if options.waves else None
         self._connection, far_end = Pipe()
@@ -57,7 +68,7 @@ class IcarusEngine(Engine):
             launch = simulator.icarus(
                 design, "spikeheap.tb.core.serve", folder, waves=waves, env=env
             )
-            self._launch, self._busy = launch, False
+            self._launch, self._busy = launch, True
             self._process = subprocess.Popen(
                 launch.argv,
                 cwd=folder,
@@ -69,10 +80,6 @@ class IcarusEngine(Engine):
                 process_group=0,  # Ctrl-C is for this process, which then ends the simulator
             )
             held.callback(self._stop)
-        log.info("loading %s neurons into the core, under Icarus", f"{network.neurons:,}")
-        if network.neurons > _SLOW_NEURONS:
-            log.warning("at this size Icarus takes long; the engine verilator is far faster")
-        self._call("load", network=network)
 
     def _stop(self) -> None:
         """Let an idle simulator end by itself, which completes its waveform."""

@@ -78,4 +78,4 @@ def measure(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    output.main(measure)
+    output.main("spikeheap.paper", measure)

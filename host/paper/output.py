@@ -1,34 +1,30 @@
 """What the measurement programs share: their command line, tables and plots."""
 
-import argparse
 import json
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from spikeheap.cli.progress import notices
-from spikeheap.errors import InputError, SpikeheapError
+from spikeheap.cli.guard import Arguments, Parser, guarded
 from spikeheap.files import whole
 from spikeheap.tools import extra
 
 
-def main(measure: Callable[[Path], None]) -> None:
+def main(module: str, measure: Callable[[Path], None]) -> None:
     """Call `measure` with the folder that the command line names."""
-    parser = argparse.ArgumentParser(description=measure.__doc__)
-    parser.add_argument("folder", type=Path, help="where the results go")
-    folder = parser.parse_args().folder
-    try:
+    name = f"python -m {module}"
+
+    def program(argv: Arguments) -> None:
+        parser = Parser(prog=name, description=measure.__doc__)
+        parser.add_argument("folder", type=Path, help="where the results go")
+        folder = parser.parse_args(argv).folder
         extra("matplotlib", "plot", "matplotlib")
         folder.mkdir(parents=True, exist_ok=True)
-        with notices():
-            measure(folder)
-    except (SpikeheapError, OSError) as error:
-        print(f"spikeheap: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
-    except KeyboardInterrupt:
-        sys.exit(130)
-    print(f"The results are in {folder}")
+        measure(folder)
+        print(f"The results are in {folder}")
+
+    sys.exit(guarded(program, name=name))
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

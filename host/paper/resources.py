@@ -115,4 +115,4 @@ def _growth(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    output.main(measure)
+    output.main("spikeheap.paper.resources", measure)

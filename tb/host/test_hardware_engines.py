@@ -115,7 +115,7 @@ def test_ctrl_c_leaves_no_simulator_and_no_file(tmp_path):
     outputs = ["-o", "out.png", "--waves", "run.vcd", "--periods=100000"]
     env = {**os.environ, "TMPDIR": str(tmp_path)}
     with command(*outputs, cwd=tmp_path, env=env) as process:
-        assert any("under Icarus" in line for line in process.stderr)
+        assert any(" events" in line for line in process.stderr)
         listing = subprocess.check_output(["ps", "-A", "-o", "pid=,ppid="], text=True)
         rows = [[int(word) for word in line.split()] for line in listing.splitlines()]
         (child,) = [pid for pid, parent in rows if parent == process.pid]

@@ -1,12 +1,11 @@
-"""What the long runs share as commands: notices, one-line errors and exit statuses."""
+"""What the long runs share as commands."""
 
 import argparse
-import logging
 import sys
 from collections.abc import Callable
 from typing import NoReturn
 
-from spikeheap.errors import InputError, SpikeheapError
+from spikeheap.cli.guard import guarded
 
 
 def positive(text: str) -> int:
@@ -16,12 +15,4 @@ def positive(text: str) -> int:
 
 
 def enter(main: Callable[[], None]) -> NoReturn:
-    logging.basicConfig(level=logging.INFO, format="%(message)s")
-    try:
-        main()
-    except SpikeheapError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
-    except KeyboardInterrupt:
-        sys.exit(130)
-    sys.exit(0)
+    sys.exit(guarded(lambda _: main()))
