@@ -9,6 +9,7 @@ HAZARDS = "tb/queue/test_queue.py::test_hazard_coverage[4x3-compact]"
 RESET = "tb/queue/test_queue.py::test_reset[5x6-compact-wrap]"
 ONE, THREE, NINE = (f"tb/core/test_core.py::test_grid[{pes}pe]" for pes in (1, 3, 9))
 SYNAPSES = "tb/core/test_core.py::test_synapse_memory"
+FEEDER, MERGER = (f"tb/core/test_core.py::test_part[{name}]" for name in ("feeder", "merger"))
 BUS = "tb/core/test_core.py::test_bus[3pe]"
 
 
@@ -37,12 +38,12 @@ _BY_FILE = {
         (
             "before_left, shape=shape, tie_bits=turn + 1",
             "before_left, shape=shape, tie_bits=turn",
-            QUEUE,
+            FULL,
         ),
         ("above.together and above.element[width] == below.path[turn]", "above.together", QUEUE),
         ("            and (before_right or not right[key])\n", "", QUEUE),
         ("            and not absorbed\n", "", QUEUE),
-        ("above.wipe if shares else contends", "contends", RESET),
+        ("above.wipe if shares else contends", "contends", HAZARDS),
         ("if stays or found:", "if stays:", QUEUE),
         ("inserting.next = above.go and not rst", "inserting.next = above.go", RESET),
     ],
@@ -56,7 +57,7 @@ _BY_FILE = {
         ("leaf[key] and leaf[owner] == above.path[1]", "leaf[key]", HAZARDS),
         ("has_freed and fetched_at == freed_at", "has_freed and not clk", HAZARDS),
         ("has_placed and fetched_at == placed_at", "has_placed and not clk", HAZARDS),
-        (" if above.together else 0", "", FULL),
+        ("above.element[ident:]", "above.element[key:]", FULL),
     ],
     "core/pe/topology_solver.py": [
         (">= number", "> number", THREE),
@@ -83,10 +84,14 @@ _BY_FILE = {
     ],
     "core/pe/pe.py": [
         ("coupled6 and new_left6 != left6", "coupled6", ONE),
-        ("left6[half] and new_left6[half]", "left6[half]", ONE),
+        ("left6[half] and new_left6[half]", "left6[half]", THREE),
     ],
     "core/feeder.py": [
-        ("top.settled and not overdue and not must_reset", "top.settled and not must_reset", THREE),
+        (
+            "top.settled and not overdue and not must_reset",
+            "top.settled and not must_reset",
+            FEEDER,
+        ),
         (
             "(not overdue or head[parity_bit:due_bits] == event.index)",
             "(not overdue or waiting)",
@@ -95,7 +100,7 @@ _BY_FILE = {
     ],
     "core/merger.py": [
         ("earlier.due, earlier.index)", "earlier.due, earlier.index) - 1", THREE),
-        ("(lead[sign] or not earlier.valid)", "lead[sign]", THREE),
+        ("(lead[sign] or not earlier.valid)", "lead[sign]", MERGER),
         ("c_beats_a and c_beats_b", "c_beats_b", THREE),
         ("a.fresh and b.fresh and c.fresh", "a.fresh and b.fresh", THREE),
         ("a.complete and b.complete and c.complete", "a.complete and c.complete", THREE),

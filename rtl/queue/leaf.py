@@ -11,13 +11,16 @@ from spikeheap.rtl.signals import Hardware, Wire, bit, bits
 
 @block
 def floor(above: Joint, read: Read, *, shape: Shape) -> Hardware:
-    """What lies under the full layout's last level: no children at all."""
+    """What lies under the full layout's last level: no children at all.
+
+    Each leaf has one ID, so an element that is still being carried has met its own hole.
+    """
     key, width = shape.key_bits, shape.word_bits(0)
     ident = key + 1
 
     @always_comb
     def wires() -> None:
-        above.fill.next = above.element[ident:] if above.together else 0
+        above.fill.next = above.element[ident:]
         read.valid.next = above.go and above.reading
         read.found.next = above.element[key]
         read.id.next = above.element[width:ident]

@@ -51,6 +51,16 @@ def all_neurons_due_in_one_tick(bench: Bench, rng: Random) -> None:
 
 
 @case
+def a_strong_spike_brings_a_distant_neuron_ahead_of_a_near_one(bench: Bench, rng: Random) -> None:
+    network = picture(np.array([[0, 0, 15]]), rng, replace(STRAIGHT, w_max=0.5))
+    network = replace(network, potentials=np.array([250, 80, 150]))
+    assert network.tables.inverse[150] < NARROW.period / 2 < network.tables.inverse[80] - 2
+    _, spikes = run(bench, network, 1)
+    assert spikes[:2, 1].tolist() == [0, 1]
+    assert spikes[0, 0] < spikes[1, 0]
+
+
+@case
 def core_filled_to_its_last_cell(bench: Bench, rng: Random) -> None:
     core = Driver(bench).core
     cells = core.pes * core.depth

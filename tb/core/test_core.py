@@ -6,6 +6,7 @@ from spikeheap.rtl.core.design import CoreDesign
 from spikeheap.rtl.core.pe.design import BlockDesign
 from spikeheap.rtl.signals import ParameterError
 from spikeheap.tb.core.networks import NARROW
+from spikeheap.tb.core.parts import PartDesign
 from spikeheap.tb.queue.collisions import spoil_collisions
 from spikeheap.tb.simulator import simulate
 
@@ -54,6 +55,12 @@ def test_pe_block(block, pes, number):
     design = BlockDesign(name=block, neurons=64, pes=pes, number=number, **WIDTHS)
     env = {"SPIKEHEAP_PE": f"{pes} {number}"}
     simulate(design, "spikeheap.tb.core.bench_blocks", tests=rf"\.{block}$", env=env)
+
+
+@pytest.mark.parametrize("part", ["feeder", "merger"])
+def test_part(part):
+    design = PartDesign(name=part, neurons=36, pes=9 if part == "merger" else 1, **WIDTHS)
+    simulate(design, "spikeheap.tb.core.bench_parts", tests=rf"\.{part}$")
 
 
 @pytest.mark.parametrize(

@@ -87,6 +87,16 @@ async def ties_go_to_the_lowest_id(dut: Any) -> None:
 
 
 @cocotb.test
+async def a_key_raised_onto_a_tie_falls_behind_lower_ids(dut: Any) -> None:
+    bench, traffic = await _start(dut)
+    tie = traffic.span - 1
+    await bench.fill((ident, tie) for ident in traffic.idents[:16])
+    for ident in traffic.idents[:16]:
+        await bench.send(Command(SET, ident, 0), Command(SET, ident, tie))
+    await bench.audit([])
+
+
+@cocotb.test
 async def one_id_twice_in_a_row_at_the_end_of_a_full_path(dut: Any) -> None:
     bench, traffic = await _start(dut)
     last = (1 << bench.design.id_bits) - 1

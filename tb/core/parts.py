@@ -1,0 +1,34 @@
+"""The merger and the feeder as designs of their own, for cases that a whole core seldom meets."""
+
+from dataclasses import dataclass
+from types import SimpleNamespace
+
+from myhdl import block
+
+from spikeheap.rtl.core.bundles import Candidate, Event, Notice, Update
+from spikeheap.rtl.core.feeder import feeder
+from spikeheap.rtl.core.merger import merger
+from spikeheap.rtl.core.parameters import Parameters
+from spikeheap.rtl.queue.ports import Command, Top
+from spikeheap.rtl.signals import Hardware, Wire, bit
+
+
+@block
+def _merger_with_ports(
+    clk: Wire, queue: SimpleNamespace, earliest: Candidate, *, p: Parameters
+) -> Hardware:
+    return merger(clk, tuple(vars(queue).values()), earliest, p=p)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PartDesign(Parameters):
+    name: str
+
+    def elaborate(self) -> Hardware:
+        p = self
+        if self.name == "merger":
+            queues = SimpleNamespace(**{f"n{n}": Candidate(p) for n in range(p.pes)})
+            return _merger_with_ports(bit(), queues, Candidate(p), p=p)
+        widths = {"id_bits": p.index_bits, "key_bits": p.due_bits}
+        bundles = Event(p), Notice(p), Update(p), Command(**widths), Top(**widths), Candidate(p)
+        return feeder(bit(), bit(), *bundles, p=p, number=0)
