@@ -20,7 +20,7 @@ from spikeheap.pictures.scale import fit
 from spikeheap.segmentation import picture_network
 
 SPIKES = 250_000
-MHZ = 75
+MHZ = 80
 """The clock rate at which counted clocks become seconds. Both routed cores exceed it."""
 SOFTWARE_SIDES = (64, 128, 256, 512, 1024, 2048)
 HARDWARE_SIDES = (64, 256, 512)
