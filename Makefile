@@ -32,9 +32,9 @@ help: ## List the targets
 	@echo '  SIM=verilator  test: run the cocotb benches under Verilator'
 	@echo '  TESTS=NODE     test: only this pytest file or node, and no lint'
 
-sim: .venv/base icarus ## Segment a photograph on the Verilog, checked clock by clock (2 minutes)
+sim: .venv/base icarus ## Segment a photograph on the Verilog, checked clock by clock (a minute)
 	@mkdir -p build/waves
-	$(SPIKEHEAP) segment $(if $(value IMAGE),"$$IMAGE",--example) --engine icarus --pes $(PES) \
+	@$(SPIKEHEAP) segment $(if $(value IMAGE),"$$IMAGE",--example) --engine icarus --pes $(PES) \
 		--neurons $(or $(NEURONS),1600) $(if $(SEED),--seed $(SEED)) -o build/segments.png \
 		$(if $(filter-out 0,$(WAVES)),--waves build/waves/sim.vcd)
 	@echo 'The picture and its segments are in build/segments.png'
@@ -57,7 +57,7 @@ lint: .venv/dev ## Run ruff and mypy alone
 regression: .venv/dev icarus compiler
 	$(BIN)/pytest $(if $(value TESTS),"$$TESTS",-n auto --maxprocesses 8 --dist worksteal)
 
-exhaustive: .venv/dev compiler ## Try every pair of commands on every content of a small queue
+exhaustive: .venv/dev compiler ## Try every pair of commands on every content of a small queue (40 minutes)
 	$(BIN)/python -m spikeheap.tb.queue.exhaustive
 
 formal: .venv/dev abc compiler ## Model-check the queue
@@ -69,10 +69,10 @@ soak: .venv/dev compiler ## Give a 65,536-entry queue 100 million random command
 mutate: .venv/dev icarus compiler ## Plant faults in the RTL; the regression must catch each
 	$(BIN)/python -m spikeheap.tb.mutate
 
-synth: .venv/dev icarus compiler ## Route queues and cores for the ECP5, into build/synth (an hour)
+synth: .venv/dev icarus compiler ## Route queues and cores for the ECP5, into build/synth (40 minutes)
 	$(BIN)/python -m spikeheap.paper.resources build/synth
 
-paper: .venv/dev icarus compiler ## Repeat the paper's experiments, into build/paper
+paper: .venv/dev icarus compiler ## Repeat the paper's experiments, into build/paper (10 minutes)
 	$(BIN)/python -m spikeheap.paper build/paper
 
 bitstream: .venv/dev ## Build the core for the ULX3S 85F, into build/bitstream
