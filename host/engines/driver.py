@@ -48,7 +48,10 @@ class Driver(Engine):
             raise RunError(f"the core describes itself wrongly: {error}") from None
 
     def clear(self) -> None:
-        """Stop the core and make it forget its network, whatever it was doing."""
+        """Stop the core and make it forget its network, whatever it was doing.
+
+        Input spikes that a runaway cascade left waiting in the link are not withdrawn.
+        """
         self._set(Register.CONTROL, 1 << fields.CLEAR)
         while len(self.link.run()):
             pass
