@@ -57,7 +57,7 @@ lint: .venv/dev ## Run ruff and mypy alone
 regression: .venv/dev icarus compiler
 	$(BIN)/pytest $(if $(value TESTS),"$$TESTS",-n auto --maxprocesses 8 --dist worksteal)
 
-exhaustive: .venv/dev compiler ## Try every pair of commands on every content of a small queue (40 minutes)
+exhaustive: .venv/dev compiler ## Try every pair of commands on every content of a small queue (30 minutes)
 	$(BIN)/python -m spikeheap.tb.queue.exhaustive
 
 formal: .venv/dev abc compiler ## Model-check the queue
