@@ -69,7 +69,7 @@ soak: .venv/dev compiler ## Give a 65,536-entry queue 100 million random command
 mutate: .venv/dev icarus compiler ## Plant faults in the RTL; the regression must catch each
 	$(BIN)/python -m spikeheap.tb.mutate
 
-synth: .venv/dev icarus compiler ## Route queues and cores for the ECP5, into build/synth (40 minutes)
+synth: .venv/dev icarus compiler ## Route queues and cores for the ECP5, into build/synth (30 minutes)
 	$(BIN)/python -m spikeheap.paper.resources build/synth
 
 paper: .venv/dev icarus compiler ## Repeat the paper's experiments, into build/paper (10 minutes)
