@@ -18,7 +18,7 @@ module formal #(
     wire cmd_ready, top_settled, top_valid, read_valid, read_found;
     wire [ID_BITS-1:0] top_id, read_id, leaf_address;
     wire [KEY_BITS-1:0] top_key, read_key;
-    wire leaf_write, leaf_valid;  // the shared leaves' write port, which formal.py brings out
+    wire leaf_write, leaf_valid;  // the shared leaves' write port, which circuit.py brings out
     shq queue (.*);
 
     reg started = 0;
