@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 from spikeheap.rtl.queue.ports import Command, Read, Top
 from spikeheap.rtl.queue.shq import LAYOUTS, shq
-from spikeheap.rtl.signals import Hardware, bit, require_choice
+from spikeheap.rtl.signals import Hardware, ParameterError, bit, require_choice
+
+KINDS = ("heap", "tournament")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -12,15 +14,25 @@ class QueueDesign:
     id_bits: int
     key_bits: int
     wrap: bool = False
-    layout: str = "compact"
+    layout: str | None = None
+    """The heap's: compact, unless full is asked for. A tournament has none."""
     name: str = "shq"
     """The Verilog module's name."""
+    kind: str = "heap"
 
     def __post_init__(self) -> None:
         Command(id_bits=self.id_bits, key_bits=self.key_bits)
-        require_choice("layout", self.layout, LAYOUTS)
+        require_choice("kind", self.kind, KINDS)
+        if self.kind == "heap":
+            if self.layout is None:
+                object.__setattr__(self, "layout", "compact")
+            require_choice("layout", self.layout, LAYOUTS)
+        elif self.layout is not None:
+            raise ParameterError("layout applies only to the heap, not to a tournament")
 
     def elaborate(self) -> Hardware:
         widths = {"id_bits": self.id_bits, "key_bits": self.key_bits}
         ports = Command(**widths), Top(**widths), Read(**widths)
+        if self.kind == "tournament":
+            raise NotImplementedError
         return shq(bit(), bit(), *ports, wrap=self.wrap, layout=self.layout)

@@ -8,7 +8,7 @@ from spikeheap.flows.cache import cached
 from spikeheap.flows.convert import verilog
 from spikeheap.flows.ecp5 import run_tool, versions
 from spikeheap.rtl.queue.design import QueueDesign
-from spikeheap.tb.queue.collisions import accesses, spoil_collisions
+from spikeheap.tb.collisions import accesses, spoil_collisions
 from spikeheap.tb.queue.contract import constants
 from spikeheap.tb.simulator import Transform
 

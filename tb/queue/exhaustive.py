@@ -6,8 +6,8 @@ from pathlib import Path
 
 from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.rtl.queue.shq import LAYOUTS
+from spikeheap.tb.entry import enter, positive
 from spikeheap.tb.queue import loop
-from spikeheap.tb.queue.entry import enter, positive
 
 KEY_VALUES = 3
 

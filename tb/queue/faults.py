@@ -5,7 +5,7 @@ They are written in terms of ports and RAMs, which stay when the logic is retime
 
 import re
 
-from spikeheap.tb.queue.collisions import accesses
+from spikeheap.tb.collisions import accesses
 from spikeheap.tb.simulator import Transform
 
 

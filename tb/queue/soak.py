@@ -5,8 +5,8 @@ import time
 
 from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.rtl.queue.shq import LAYOUTS
+from spikeheap.tb.entry import enter, positive
 from spikeheap.tb.queue import loop
-from spikeheap.tb.queue.entry import enter, positive
 
 
 def main() -> None:

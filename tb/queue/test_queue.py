@@ -7,8 +7,8 @@ import pytest
 
 from spikeheap.files import whole
 from spikeheap.rtl.queue.design import QueueDesign
+from spikeheap.tb.collisions import spoil_collisions
 from spikeheap.tb.queue.bench import run
-from spikeheap.tb.queue.collisions import spoil_collisions
 
 
 def queues(*sizes):

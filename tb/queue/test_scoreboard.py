@@ -5,8 +5,8 @@ import pytest
 from spikeheap.errors import RunError
 from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.rtl.queue.ports import DELETE, SET
+from spikeheap.tb.collisions import spoil_collisions
 from spikeheap.tb.queue.bench import run
-from spikeheap.tb.queue.collisions import spoil_collisions
 from spikeheap.tb.queue.coverage import Coverage
 from spikeheap.tb.queue.faults import lose_leaves, spoil_output
 from spikeheap.tb.queue.scoreboard import Command

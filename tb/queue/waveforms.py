@@ -5,8 +5,8 @@ import io
 import re
 
 from spikeheap.rtl.queue.design import QueueDesign
+from spikeheap.tb.entry import enter
 from spikeheap.tb.queue.bench import run
-from spikeheap.tb.queue.entry import enter
 
 
 def waveforms() -> list[str]:

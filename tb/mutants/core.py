@@ -1,64 +1,11 @@
-"""The faults that `make mutate` plants, each with a test of the regression that catches it."""
+"""Faults of the core on the structured heap queue."""
 
-from typing import NamedTuple
-
-QUEUE = "tb/queue/test_queue.py::test_commands[8x8-compact]"
-FULL = "tb/queue/test_queue.py::test_commands[3x64-full]"
-WRAP = "tb/queue/test_queue.py::test_commands[5x33-compact-wrap]"
-HAZARDS = "tb/queue/test_queue.py::test_hazard_coverage[4x3-compact]"
-RESET = "tb/queue/test_queue.py::test_reset[5x6-compact-wrap]"
 ONE, THREE, NINE = (f"tb/core/test_core.py::test_grid[{pes}pe]" for pes in (1, 3, 9))
 SYNAPSES = "tb/core/test_core.py::test_synapse_memory"
 FEEDER, MERGER = (f"tb/core/test_core.py::test_part[{name}]" for name in ("feeder", "merger"))
 BUS = "tb/core/test_core.py::test_bus[3pe]"
 
-
-class Mutant(NamedTuple):
-    """In `file` under rtl/, the text `right`, which stands there once, becomes `wrong`."""
-
-    file: str
-    right: str
-    wrong: str
-    test: str
-
-
-_BY_FILE = {
-    "queue/order.py": [
-        ("(0 if shape.wrap else 1)", "1", WRAP),
-        ("(0 if shape.wrap else 1)", "0", QUEUE),
-        ("a[key:] - b[key:]", "a[key:] - b[key:] - 1", QUEUE),
-    ],
-    "queue/root.py": [
-        ("tie_bits=shape.id_bits", "tie_bits=shape.id_bits - 1", QUEUE),
-        ("found and not reading", "found", QUEUE),
-        ("element[key] and not node[key]\n", "False\n", QUEUE),
-        ("            node.next = 0\n", "", RESET),
-    ],
-    "queue/level.py": [
-        (
-            "before_left, shape=shape, tie_bits=turn + 1",
-            "before_left, shape=shape, tie_bits=turn",
-            FULL,
-        ),
-        ("above.together and above.element[width] == below.path[turn]", "above.together", QUEUE),
-        ("            and (before_right or not right[key])\n", "", QUEUE),
-        ("            and not absorbed\n", "", QUEUE),
-        ("above.wipe if shares else contends", "contends", HAZARDS),
-        ("if stays or found:", "if stays:", QUEUE),
-        ("inserting.next = above.go and not rst", "inserting.next = above.go", RESET),
-    ],
-    "queue/bank.py": [
-        ("if fill_hit and writes.filling:", "if fill_hit and not clk:", HAZARDS),
-        ("elif fill_hit:", "elif fill_hit and not clk:", HAZARDS),
-        ("elif insert_hit:", "elif insert_hit and writes.filling:", HAZARDS),
-        ("has_fill and fetched_at == writes.filled_at", "has_fill", HAZARDS),
-    ],
-    "queue/leaf.py": [
-        ("leaf[key] and leaf[owner] == above.path[1]", "leaf[key]", HAZARDS),
-        ("has_freed and fetched_at == freed_at", "has_freed and not clk", HAZARDS),
-        ("has_placed and fetched_at == placed_at", "has_placed and not clk", HAZARDS),
-        ("above.element[ident:]", "above.element[key:]", FULL),
-    ],
+FAULTS = {
     "core/pe/topology_solver.py": [
         (">= number", "> number", THREE),
         ("index < settings.last[width:]", "index[width:] < settings.last[width:]", ONE),
@@ -120,5 +67,3 @@ _BY_FILE = {
     ],
     "core/bus.py": [("load.index < size", "load.index <= size", BUS)],
 }
-
-MUTANTS = [Mutant(file, *fault) for file, faults in _BY_FILE.items() for fault in faults]

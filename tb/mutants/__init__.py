@@ -1,0 +1,26 @@
+"""The faults that `make mutate` plants, each with a test of the regression that catches it.
+
+Every module here is a group. Its `FAULTS` maps a file under rtl/ to a list of (right, wrong, test).
+"""
+
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import NamedTuple
+
+
+class Mutant(NamedTuple):
+    """In `file` under rtl/, the text `right`, which stands there once, becomes `wrong`."""
+
+    group: str
+    file: str
+    right: str
+    wrong: str
+    test: str
+
+
+MUTANTS = [
+    Mutant(group.name, file, *fault)
+    for group in iter_modules(__path__)
+    for file, faults in import_module(f"{__name__}.{group.name}").FAULTS.items()
+    for fault in faults
+]

@@ -1,0 +1,46 @@
+"""Faults of the structured heap queue."""
+
+QUEUE = "tb/queue/test_queue.py::test_commands[8x8-compact]"
+FULL = "tb/queue/test_queue.py::test_commands[3x64-full]"
+WRAP = "tb/queue/test_queue.py::test_commands[5x33-compact-wrap]"
+HAZARDS = "tb/queue/test_queue.py::test_hazard_coverage[4x3-compact]"
+RESET = "tb/queue/test_queue.py::test_reset[5x6-compact-wrap]"
+
+FAULTS = {
+    "queue/order.py": [
+        ("(0 if shape.wrap else 1)", "1", WRAP),
+        ("(0 if shape.wrap else 1)", "0", QUEUE),
+        ("a[key:] - b[key:]", "a[key:] - b[key:] - 1", QUEUE),
+    ],
+    "queue/root.py": [
+        ("tie_bits=shape.id_bits", "tie_bits=shape.id_bits - 1", QUEUE),
+        ("found and not reading", "found", QUEUE),
+        ("element[key] and not node[key]\n", "False\n", QUEUE),
+        ("            node.next = 0\n", "", RESET),
+    ],
+    "queue/level.py": [
+        (
+            "before_left, shape=shape, tie_bits=turn + 1",
+            "before_left, shape=shape, tie_bits=turn",
+            FULL,
+        ),
+        ("above.together and above.element[width] == below.path[turn]", "above.together", QUEUE),
+        ("            and (before_right or not right[key])\n", "", QUEUE),
+        ("            and not absorbed\n", "", QUEUE),
+        ("above.wipe if shares else contends", "contends", HAZARDS),
+        ("if stays or found:", "if stays:", QUEUE),
+        ("inserting.next = above.go and not rst", "inserting.next = above.go", RESET),
+    ],
+    "queue/bank.py": [
+        ("if fill_hit and writes.filling:", "if fill_hit and not clk:", HAZARDS),
+        ("elif fill_hit:", "elif fill_hit and not clk:", HAZARDS),
+        ("elif insert_hit:", "elif insert_hit and writes.filling:", HAZARDS),
+        ("has_fill and fetched_at == writes.filled_at", "has_fill", HAZARDS),
+    ],
+    "queue/leaf.py": [
+        ("leaf[key] and leaf[owner] == above.path[1]", "leaf[key]", HAZARDS),
+        ("has_freed and fetched_at == freed_at", "has_freed and not clk", HAZARDS),
+        ("has_placed and fetched_at == placed_at", "has_placed and not clk", HAZARDS),
+        ("above.element[ident:]", "above.element[key:]", FULL),
+    ],
+}
