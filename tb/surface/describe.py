@@ -1,0 +1,131 @@
+"""The surface of whichever spikeheap is imported. Run on a release, this prints released.json."""
+
+import argparse
+import contextlib
+import dataclasses
+import importlib
+import inspect
+import json
+import re
+from collections.abc import Callable
+from typing import Any
+from unittest import mock
+
+import spikeheap
+from spikeheap.flows.convert import Design, verilog
+from spikeheap.rtl.board import protocol
+from spikeheap.rtl.board.design import BoardDesign
+from spikeheap.rtl.core import register_map
+from spikeheap.rtl.core.design import CoreDesign
+from spikeheap.rtl.queue import ports
+from spikeheap.rtl.queue.design import QueueDesign
+from spikeheap.rtl.queue.shq import shq
+
+Part = dict[str, Any]
+
+
+def flags() -> Part:
+    """Each option of each command, with its default and its choices."""
+    found: Part = {}
+
+    def walk(parser: argparse.ArgumentParser, command: str) -> None:
+        for action in parser._actions:
+            if isinstance(action.choices, dict):
+                for name, inner in action.choices.items():
+                    walk(inner, f"{command} {name}")
+                continue
+            for flag in action.option_strings or [action.dest]:
+                found[f"{command} {flag}"] = {
+                    "default": str(action.default),
+                    "values": str(action.nargs),
+                    "type": getattr(action.type, "__name__", "str"),
+                    "required": action.required,
+                    "choices": list(action.choices or []),
+                }
+
+    for module in ("spikeheap.cli", "spikeheap.board.bitstream"):
+        catch = mock.patch.object(
+            argparse.ArgumentParser, "parse_args", autospec=True, side_effect=SystemExit
+        )
+        with catch as parse, contextlib.suppress(SystemExit):
+            importlib.import_module(module).main([])
+        walk(parse.call_args.args[0], module)
+    return found
+
+
+def python() -> Part:
+    """The public names: what they take, what they hold and what they derive from."""
+    found: Part = {}
+    for name in spikeheap.__all__:
+        thing = getattr(spikeheap, name)
+        if isinstance(thing, type) and issubclass(thing, Exception):
+            found[name] = {base.__name__: True for base in thing.__mro__}
+            continue
+        found[name] = _signature(thing)
+        if dataclasses.is_dataclass(thing):
+            found[f"{name}'s members"] = {each: True for each in dir(thing) if each[0] != "_"}
+    return found
+
+
+def myhdl() -> Part:
+    """The block `shq`, and the width of each signal in its bundles."""
+    found: Part = {"shq": _signature(shq.func), "operations": _constants(ports)}
+    for bundle in (ports.Command, ports.Top, ports.Read):
+        signals = vars(bundle(id_bits=3, key_bits=5))
+        found[bundle.__name__] = _signature(bundle)
+        found[f"{bundle.__name__}'s signals"] = [f"{k} {len(v)}" for k, v in signals.items()]
+    return found
+
+
+def verilog_ports() -> Part:
+    """Each module's name, and its ports in their order."""
+    small: Part = {"time_bits": 8, "potential_bits": 8}
+    designs: dict[str, Design] = {
+        "queue": QueueDesign(id_bits=3, key_bits=5),
+        "full wrapping queue": QueueDesign(id_bits=2, key_bits=4, wrap=True, layout="full"),
+        "grid core": CoreDesign(neurons=16, **small),
+        "grid core of 3 PEs": CoreDesign(neurons=12, pes=3, **small),
+        "core with synapses": CoreDesign(neurons=16, synapses=64, **small),
+        "board": BoardDesign(neurons=1024, clocks_per_bit=4, **small),
+    }
+    return {name: ports_of(design) for name, design in designs.items()}
+
+
+def ports_of(design: Design) -> list[str]:
+    text = verilog(design).read_text()
+    ((module, listed),) = re.findall(r"(?m)^module (\w+) \(([^)]*)\);", text)
+    kinds = {name: kind for kind, name in re.findall(r"(?m)^((?:in|out)put.*) (\w+);", text)}
+    return [module, *(f"{kinds[name]} {name}" for name in re.findall(r"\w+", listed))]
+
+
+def registers() -> Part:
+    found: Part = {"fields": _constants(register_map)}
+    for kind in (register_map.Register, register_map.Window):
+        found[kind.__name__] = [f"{each.name} 0x{each.address:X} {each.access}" for each in kind]
+    return found
+
+
+def serial() -> Part:
+    return _constants(protocol) | {"HEADER": protocol.HEADER.format}
+
+
+PARTS = {part.__name__: part for part in (flags, python, myhdl, verilog_ports, registers, serial)}
+
+
+def _signature(function: Callable[..., Any]) -> list[str]:
+    return [
+        f"{each.kind.description} {each.replace(annotation=each.empty)}"
+        for each in inspect.signature(function).parameters.values()
+    ]
+
+
+def _constants(module: object) -> Part:
+    return {k: v for k, v in vars(module).items() if k.isupper() and isinstance(v, int)}
+
+
+if __name__ == "__main__":
+    print("{")
+    for number, (title, describe) in enumerate(PARTS.items(), 1):
+        lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in describe().items())
+        print(f' "{title}": {{', ",\n".join(lines), " }" + "," * (number < len(PARTS)), sep="\n")
+    print("}")
