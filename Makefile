@@ -10,6 +10,7 @@ SPIKEHEAP := $(BIN)/spikeheap
 IMAGE ?=
 NEURONS ?=
 PES ?= 1
+QUEUE ?= heap
 SEED ?=
 SIM ?= icarus
 WAVES ?=
@@ -19,14 +20,15 @@ export SPIKEHEAP_CACHE ?= $(CURDIR)/build/cache
 
 .DEFAULT_GOAL := help
 .PHONY: help sim convert test lint regression exhaustive formal soak mutate synth paper bitstream \
-	clean icarus compiler abc
+	cuba clean icarus compiler abc
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-11s %s\n", $$1, $$2 }' Makefile
 	@echo
 	@echo '  IMAGE=FILE     sim: your own picture'
 	@echo '  NEURONS=N      sim: scale the picture to N pixels (1600); bitstream: its size (65536)'
-	@echo '  PES=1|3|9      sim: processing elements'
+	@echo '  PES=1|3|9      sim, bitstream: processing elements'
+	@echo '  QUEUE=KIND     sim, bitstream: heap, or tournament (1 or 3 PEs)'
 	@echo '  SEED=N         sim, test: the random seed'
 	@echo '  WAVES=1        sim, test: leave waveforms in build/waves'
 	@echo '  SIM=verilator  test: run the cocotb benches under Verilator'
@@ -35,24 +37,25 @@ help: ## List the targets
 sim: .venv/base icarus ## Segment a photograph on the Verilog, checked clock by clock (a minute)
 	@mkdir -p build/waves
 	@$(SPIKEHEAP) segment $(if $(value IMAGE),"$$IMAGE",--example) --engine icarus --pes $(PES) \
-		--neurons $(or $(NEURONS),1600) $(if $(SEED),--seed $(SEED)) -o build/segments.png \
-		$(if $(filter-out 0,$(WAVES)),--waves build/waves/sim.vcd)
+		--queue $(QUEUE) --neurons $(or $(NEURONS),1600) $(if $(SEED),--seed $(SEED)) \
+		-o build/segments.png $(if $(filter-out 0,$(WAVES)),--waves build/waves/sim.vcd)
 	@echo 'The picture and its segments are in build/segments.png'
 
 convert: .venv/base ## Write the queue and the core, 65,536 entries each, to build/verilog
 	$(SPIKEHEAP) convert queue --id-bits 16 --key-bits 14 --wrap -o build/verilog
 	$(SPIKEHEAP) convert core --neurons 65536 -o build/verilog
 
-test: $(if $(value TESTS),,lint) regression ## Run ruff, mypy and the regression (under 10 minutes)
+test: $(if $(value TESTS),,lint) regression ## Run the linters and the regression (under 15 minutes)
 
-lint: .venv/dev ## Run ruff and mypy alone
+lint: .venv/dev ## Run ruff, mypy and import-linter alone
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	@# mypy does not follow package_dir, so it is given the installed layout, without the tests.
+	@# The other two do not follow package_dir, so they get the installed layout, without the tests.
 	@rm -rf build/types && mkdir -p build/types && cp -R host build/types/spikeheap
 	@cp -R rtl golden tb build/types/spikeheap && cp -R examples build/types
 	@find build/types -name 'test_*.py' -delete
 	cd build/types && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy .
+	cd build/types && ../../$(BIN)/lint-imports ../../pyproject.toml --no-cache
 
 regression: .venv/dev icarus compiler
 	$(BIN)/pytest $(if $(value TESTS),"$$TESTS",-n auto --maxprocesses 8 --dist worksteal)
@@ -75,8 +78,11 @@ synth: .venv/dev icarus compiler ## Route queues and cores for the ECP5, into bu
 paper: .venv/dev icarus compiler ## Repeat the paper's experiments, into build/paper (10 minutes)
 	$(BIN)/python -m spikeheap.paper build/paper
 
+cuba: .venv/dev icarus compiler ## Run Brette's CUBA network on the LIF core, a CPU and Brian2, into build/cuba
+	$(BIN)/python -m spikeheap.paper.cuba build/cuba
+
 bitstream: .venv/dev ## Build the core for the ULX3S 85F, into build/bitstream
-	$(BIN)/python -m spikeheap.board.bitstream $(if $(NEURONS),--neurons $(NEURONS))
+	$(SPIKEHEAP) bitstream --pes $(PES) --queue $(QUEUE) $(if $(NEURONS),--neurons $(NEURONS))
 
 clean: ## Remove build/
 	rm -rf build

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from spikeheap.golden.model import Model
     from spikeheap.networks.activity import Activity, run
     from spikeheap.pictures.read import load_image
-    from spikeheap.segmentation import Segmentation, segment
+    from spikeheap.pictures.segmentation import Segmentation, segment
 
 __all__ = [
     "Activity",
@@ -31,11 +31,11 @@ _MODULES = {
     "InputError": "errors",
     "Model": "golden.model",
     "RunError": "errors",
-    "Segmentation": "segmentation",
+    "Segmentation": "pictures.segmentation",
     "SpikeheapError": "errors",
     "load_image": "pictures.read",
     "run": "networks.activity",
-    "segment": "segmentation",
+    "segment": "pictures.segmentation",
 }
 
 

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable
 from typing import NoReturn
 
-from spikeheap.cli.guard import guarded
+from spikeheap.guard import guarded
 
 
 def positive(text: str) -> int:

@@ -9,8 +9,8 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from spikeheap.cli.guard import Parser
 from spikeheap.errors import InputError, RunError
+from spikeheap.guard import Parser
 from spikeheap.tb.entry import enter, positive
 from spikeheap.tb.mutants import MUTANTS, Mutant
 

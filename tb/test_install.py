@@ -45,6 +45,8 @@ def test_installed_in_a_clean_environment(tmp_path):
         files = (path for path in (source / folder).rglob("*") if path.is_file())
         names = {f"spikeheap/{package}{path.relative_to(source / folder)}" for path in files}
         assert names <= set(shipped)
+    benches = {f"spikeheap/{path.relative_to(source)}" for path in source.glob("tb/**/*.py")}
+    assert benches <= set(shipped)
 
     run(sys.executable, "-m", "venv", "--without-pip", "env", cwd=tmp_path)
     bin = tmp_path / "env" / "bin"

@@ -1,1 +1,1 @@
-"""The ULX3S: building its bitstream, and talking to it."""
+"""Only the older name of `spikeheap bitstream`."""

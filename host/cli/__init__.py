@@ -9,13 +9,14 @@ import importlib
 import sys
 from collections.abc import Sequence
 
-from spikeheap.cli.guard import Parser, guarded
+from spikeheap.guard import Parser, guarded
 
 COMMANDS = [
     "segment",
     "run",
     "convert",
     "synth",
+    "bitstream",
 ]
 
 

@@ -5,9 +5,8 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from spikeheap.cli.designs import add_designs, chosen_design
-from spikeheap.errors import InputError
-from spikeheap.files import whole
+from spikeheap.cli.designs import add_designs, add_folder, chosen_design
+from spikeheap.files import make_folder, whole
 
 
 def add_parser(subparsers: Any) -> None:
@@ -17,29 +16,15 @@ def add_parser(subparsers: Any) -> None:
         description="Write one flat Verilog-2001 module, as NAME.v. "
         "The same options give the same bytes.",
     )
-    add_designs(parser, _add_output)
+    add_designs(parser, lambda design: add_folder(design, Path("build")))
     parser.set_defaults(handler=_convert)
-
-
-def _add_output(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "-o",
-        "--output",
-        type=Path,
-        default=Path("build"),
-        metavar="DIR",
-        help="the folder to write to, made if need be (default %(default)s)",
-    )
 
 
 def _convert(args: argparse.Namespace) -> None:
     from spikeheap.flows.convert import verilog
 
     source = verilog(chosen_design(args))
-    try:
-        args.output.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {args.output}: {error.strerror}") from None
+    make_folder(args.output)
     target = args.output / source.name
     with whole(target) as scratch:
         shutil.copyfile(source, scratch)

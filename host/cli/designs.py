@@ -3,13 +3,19 @@
 import argparse
 from collections.abc import Callable
 from dataclasses import fields
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from spikeheap.errors import InputError
+from spikeheap.settings import QUEUES, Options
 
 if TYPE_CHECKING:
     from spikeheap.rtl.core.design import CoreDesign
     from spikeheap.rtl.queue.design import QueueDesign
+
+
+class _Unsaid(str):
+    """A default that the design is left to choose, since it does not apply to every design."""
 
 
 def add_designs(
@@ -30,10 +36,17 @@ def add_designs(
     queue.add_argument(
         "--layout",
         choices=("compact", "full"),
-        default="compact",
-        help="compact shares each leaf between four IDs (default %(default)s)",
+        default=_Unsaid("compact"),
+        help="heap: compact shares each leaf between four IDs (default %(default)s)",
     )
     queue.add_argument("--name", default="shq", help="the module's name (default %(default)s)")
+    queue.add_argument(
+        "--kind",
+        choices=QUEUES,
+        default="heap",
+        help="heap, the SHQ, takes any command every 3 clocks; tournament takes an update on "
+        "every clock, but a POP is slow (default %(default)s)",
+    )
     add_common(queue)
 
     core = designs.add_parser("core", help="the spiking core", description=parser.description)
@@ -50,6 +63,28 @@ def add_core_sizes(core: argparse.ArgumentParser) -> None:
     _number(core, "--potential-bits", "the threshold is 2^N - 1", default=13)
     _number(core, "--pixel-bits", "width of a grey level", default=8)
     _number(core, "--weight-bits", "width of a weight's magnitude", default=9)
+    add_queue(core)
+
+
+def add_queue(parser: "argparse._ActionsContainer") -> None:
+    parser.add_argument(
+        "--queue",
+        choices=QUEUES,
+        default=Options.queue,
+        help="the core's kind of queue; a tournament is for pictures, with 1 or 3 PEs, and with "
+        "3 makes the fastest core that fits the device (default %(default)s)",
+    )
+
+
+def add_folder(parser: argparse.ArgumentParser, default: Path) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        default=default,
+        metavar="DIR",
+        help="the folder to write to, made if need be (default %(default)s)",
+    )
 
 
 def chosen_design(args: argparse.Namespace) -> "QueueDesign | CoreDesign":
@@ -58,9 +93,11 @@ def chosen_design(args: argparse.Namespace) -> "QueueDesign | CoreDesign":
     from spikeheap.rtl.signals import ParameterError
 
     kind = QueueDesign if args.design == "queue" else CoreDesign
-    values: dict[str, Any] = {field.name: getattr(args, field.name) for field in fields(kind)}
+    values: dict[str, Any] = {
+        field.name: getattr(args, field.name) for field in fields(kind) if field.name in args
+    }
     try:
-        return kind(**values)
+        return kind(**{k: v for k, v in values.items() if not isinstance(v, _Unsaid)})
     except ParameterError as error:
         name = str(error).split()[0]
         raise InputError(f"--{name.replace('_', '-')}: {error}") from None

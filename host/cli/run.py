@@ -3,19 +3,16 @@
 import argparse
 import json
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from spikeheap.cli.options import add_run_options, settings_from
-from spikeheap.cli.progress import Progress
+from spikeheap.cli.flags import add_run_options, settings_from
 from spikeheap.cli.report import Value, hardware_figures, print_report
-from spikeheap.engines.base import Options
-from spikeheap.files import whole
+from spikeheap.files import check_outputs, whole
 from spikeheap.networks import PERIODS
-from spikeheap.networks.named_spikes import write_named_spikes
 from spikeheap.networks.raster import check_raster, draw_raster
-from spikeheap.parameters import check_outputs
+from spikeheap.progress import Progress
+from spikeheap.settings import Options
 from spikeheap.spikes import write_spikes
 
 if TYPE_CHECKING:
@@ -70,7 +67,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 def _run(args: argparse.Namespace) -> None:
     from spikeheap.networks.activity import build_network, run_network
 
-    settings = replace(settings_from(args), spikes=bool(args.spikes or args.raster))
+    settings = settings_from(args, spikes=bool(args.spikes or args.raster))
     check_outputs(
         {"--spikes": args.spikes, "--raster": args.raster, "--waves": args.waves},
         inputs=[args.edges, args.stimulus, args.curve, args.initial],
@@ -85,14 +82,11 @@ def _run(args: argparse.Namespace) -> None:
         curve=args.curve,
     )
     with Progress() as progress:
-        options = replace(settings.options, progress=progress.events)
-        result = run_network(network, names, replace(settings, options=options))
+        result = run_network(network, names, settings.reporting_to(progress.events))
 
     with ExitStack() as outputs:  # none appears until all are complete
-        if args.spikes and names:
-            write_named_spikes(outputs.enter_context(whole(args.spikes)), result.spikes, names)
-        elif args.spikes:
-            write_spikes(outputs.enter_context(whole(args.spikes)), result.spikes)
+        if args.spikes:
+            write_spikes(outputs.enter_context(whole(args.spikes)), result.spikes, names)
         if args.raster:
             scratch = outputs.enter_context(whole(args.raster))
             draw_raster(scratch, network, names, result.spikes, result.periods)

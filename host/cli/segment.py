@@ -3,22 +3,20 @@
 import argparse
 import io
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from spikeheap.cli.options import add_run_options, settings_from
-from spikeheap.cli.progress import Progress
+from spikeheap.cli.flags import add_run_options, settings_from
 from spikeheap.cli.report import Value, hardware_figures, print_report
-from spikeheap.files import whole
-from spikeheap.parameters import check_outputs
-from spikeheap.segments import QUIET_PERIODS
+from spikeheap.files import check_outputs, whole
+from spikeheap.pictures.segments import QUIET_PERIODS
+from spikeheap.progress import Progress
 from spikeheap.spikes import write_spikes
 
 if TYPE_CHECKING:
-    from spikeheap.segmentation import Segmentation
+    from spikeheap.pictures.segmentation import Segmentation
 
 _REASONS = {
     "unchanged": f"the segments did not change for {QUIET_PERIODS} periods",
@@ -62,9 +60,9 @@ def _segment(args: argparse.Namespace) -> None:
     from spikeheap.pictures.draw import format_for
     from spikeheap.pictures.example import EXAMPLE
     from spikeheap.pictures.read import read_levels
-    from spikeheap.segmentation import run_picture
+    from spikeheap.pictures.segmentation import run_picture
 
-    settings = settings_from(args)
+    settings = settings_from(args, spikes=args.spikes is not None)
     source = EXAMPLE if args.example else args.picture
     check_outputs(
         {
@@ -85,8 +83,7 @@ def _segment(args: argparse.Namespace) -> None:
             progress.note(f"{seen.out_of_step:,} pairs out of step after period {seen.periods}")
             progress.events(seen.events)
 
-        options = replace(settings.options, progress=progress.events)
-        result = run_picture(image, replace(settings, options=options), watch)
+        result = run_picture(image, settings.reporting_to(progress.events), watch)
     _write(args, result)
     print_report(_figures(args, result), as_json=args.json)
 

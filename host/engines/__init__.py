@@ -4,18 +4,17 @@ import importlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-from spikeheap.engines.base import Engine, Options
+from spikeheap.engines.base import Engine
 from spikeheap.errors import InputError, RunError
 from spikeheap.golden.network import Network, RunawayCascade
-
-NAMES = ("golden", "icarus", "verilator", "cpu", "board")
+from spikeheap.settings import ENGINES, Options
 
 
 @contextmanager
 def open_engine(name: str, network: Network, options: Options) -> Iterator[Engine]:
     """Load `network` into an engine; leaving the block makes its final checks and closes it."""
-    if name not in NAMES:
-        raise InputError(f"engine must be one of {', '.join(NAMES)}, not {name!r}")
+    if name not in ENGINES:
+        raise InputError(f"engine must be one of {', '.join(ENGINES)}, not {name!r}")
     module = importlib.import_module(f"{__name__}.{name}")  # late: some need an extra
     with closing(getattr(module, f"{name.capitalize()}Engine")(network, options)) as engine:
         try:

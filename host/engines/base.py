@@ -1,30 +1,8 @@
 """What every engine offers, whether it is software, a simulator or a board."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass
-from pathlib import Path
 
 from spikeheap.golden.model import Ints
-
-
-@dataclass(frozen=True, kw_only=True)
-class Options:
-    """How to run a network. None of these changes its spikes."""
-
-    pes: int = 1
-    neurons: int = 65536
-    """Upper limit; a simulated engine builds the smallest core that holds the network."""
-    synapses: int = 65536
-    """Upper limit on the synapse memory, likewise."""
-    check: bool = True
-    """Whether the Verilator engine compares itself with the golden model."""
-    port: str | None = None
-    """The board's serial device."""
-    waves: Path | None = None
-    """Where the Icarus engine writes a waveform."""
-    progress: Callable[[int], None] = lambda events: None
-    """Called now and then with the number of events so far."""
 
 
 class Engine(ABC):

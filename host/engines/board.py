@@ -1,18 +1,18 @@
 """The core on an FPGA, at the end of a serial line."""
 
-from spikeheap.board.link import SerialLink
-from spikeheap.board.port import Port
-from spikeheap.engines.base import Options
 from spikeheap.engines.driver import Driver
+from spikeheap.engines.serial.link import SerialLink
+from spikeheap.engines.serial.port import Port
 from spikeheap.errors import InputError
 from spikeheap.golden.network import Network
+from spikeheap.settings import Options
 
 
 class BoardEngine(Driver):
     slow_spikes = True
 
     def __init__(self, network: Network, options: Options) -> None:
-        assert options.port, "parameters.check_engine refuses a missing port"
+        assert options.port, "settings.check_engine refuses a missing port"
         self._port = Port(options.port)
         try:
             super().__init__(SerialLink(self._port), options.progress)

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from spikeheap.engines.base import Engine, Options
+from spikeheap.engines.base import Engine
 from spikeheap.golden.model import Ints
 from spikeheap.golden.network import Network, RunawayCascade
 from spikeheap.golden.topology import Grid, Synapses
+from spikeheap.settings import Options
 from spikeheap.tools import extra
 
 _EVENTS_A_CALL = 1 << 16  # between calls, progress is shown and Ctrl-C is heard

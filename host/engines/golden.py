@@ -4,9 +4,10 @@ from array import array
 
 import numpy as np
 
-from spikeheap.engines.base import Engine, Options
+from spikeheap.engines.base import Engine
 from spikeheap.golden.model import Ints
 from spikeheap.golden.network import Network, Simulation
+from spikeheap.settings import Options
 
 _PROGRESS_EVENTS = 4096
 

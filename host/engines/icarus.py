@@ -12,13 +12,14 @@ from multiprocessing import Pipe
 from pathlib import Path
 from typing import Any
 
-from spikeheap.engines.base import Engine, Options
+from spikeheap.engines.base import Engine
 from spikeheap.engines.layout import design_for
 from spikeheap.errors import RunError
 from spikeheap.files import whole
 from spikeheap.golden.model import Ints
 from spikeheap.golden.network import Network
 from spikeheap.rtl.core.design import CoreDesign
+from spikeheap.settings import Options
 from spikeheap.tb import simulator
 
 CONNECTION = "SPIKEHEAP_CONNECTION"

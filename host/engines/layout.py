@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from spikeheap.engines.base import Options
 from spikeheap.errors import InputError
 from spikeheap.golden.model import Ints
 from spikeheap.golden.network import Network
@@ -13,6 +12,7 @@ from spikeheap.rtl.core.design import CoreDesign
 from spikeheap.rtl.core.parameters import MOST_NEURONS, Parameters
 from spikeheap.rtl.core.pe.topology_solver import twist
 from spikeheap.rtl.signals import ParameterError, address_bits
+from spikeheap.settings import Options
 
 
 def stride(width: int, pes: int) -> int:
@@ -34,7 +34,7 @@ def sites(cell: Ints, core: Parameters) -> Ints:
     return pe * core.depth + index
 
 
-def needs(network: Network, pes: int) -> CoreDesign:
+def needs(network: Network, pes: int, queue: str = "heap") -> CoreDesign:
     """The least of each parameter that `network` can do with."""
     topology = network.topology
     grid = isinstance(topology, Grid)
@@ -42,6 +42,7 @@ def needs(network: Network, pes: int) -> CoreDesign:
         return CoreDesign(
             neurons=int(cells(network, pes)[-1]) + 1,
             pes=pes,
+            **({} if queue == "heap" else {"queue": queue}),
             synapses=0 if grid else max(1, len(topology.weights)),
             time_bits=network.tables.period.bit_length(),
             potential_bits=network.tables.threshold.bit_length(),
@@ -54,7 +55,7 @@ def needs(network: Network, pes: int) -> CoreDesign:
 
 def design_for(network: Network, options: Options) -> CoreDesign:
     """A core for a simulator to build. Sizes are rounded up, so that few builds serve many runs."""
-    least, usual = needs(network, options.pes), CoreDesign()
+    least, usual = needs(network, options.pes, options.queue), CoreDesign()
     return replace(
         least,
         neurons=min(least.pes * least.depth, MOST_NEURONS),

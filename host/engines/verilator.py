@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from spikeheap.engines.base import Options
 from spikeheap.engines.driver import Driver
 from spikeheap.engines.golden import GoldenEngine
 from spikeheap.engines.layout import design_for
@@ -17,6 +16,7 @@ from spikeheap.flows.convert import verilog
 from spikeheap.golden.model import Ints
 from spikeheap.golden.network import Network, RunawayCascade
 from spikeheap.rtl.core.design import CoreDesign
+from spikeheap.settings import Options
 
 _RUN_CLOCKS = 8192
 

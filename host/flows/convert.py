@@ -54,6 +54,11 @@ def verilog(design: Design) -> Path:
     return cached("verilog", inputs, build) / f"{design.name}.v"
 
 
+def logic(source: Path) -> str:
+    """A converted file without its header, which names parameters that may not change it."""
+    return re.sub(r"\A(// .*\n)+", "", source.read_text())
+
+
 def _sources(design: Design) -> list[bytes]:
     rtl = Path(str(resources.files("spikeheap.rtl")))
     own = Path(sys.modules[type(design).__module__].__file__ or "")

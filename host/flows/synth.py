@@ -11,7 +11,7 @@ from typing import Any
 
 from spikeheap.flows import ecp5
 from spikeheap.flows.cache import cached
-from spikeheap.flows.convert import Design, verilog
+from spikeheap.flows.convert import Design, logic, verilog
 from spikeheap.flows.harness import TOP, timing_harness
 
 ECP5 = "LFE5U-85F, speed 8"
@@ -76,6 +76,6 @@ def _measured(
         shutil.copy(source, folder)
         (folder / "figures.json").write_text(json.dumps(measure(folder, source)))
 
-    folder = cached("synth", [source.read_bytes(), repr(versions), *recipe], build)
+    folder = cached("synth", [logic(source), repr(versions), *recipe], build)
     log.info("the tools' logs are in %s", folder)
     return json.loads((folder / "figures.json").read_text())

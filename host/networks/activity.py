@@ -3,13 +3,12 @@
 import logging
 import os
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from spikeheap.engines import open_engine
-from spikeheap.engines.base import Options
+from spikeheap.files import check_outputs
 from spikeheap.golden.model import Ints, Model
 from spikeheap.golden.network import Network
 from spikeheap.golden.topology import Synapses
@@ -17,7 +16,7 @@ from spikeheap.networks import PERIODS
 from spikeheap.networks.curves import curve_tables
 from spikeheap.networks.edges import connect, read_edges
 from spikeheap.networks.stimulus import read_stimulus
-from spikeheap.parameters import Initial, Settings, check_outputs, check_whole
+from spikeheap.settings import Initial, Options, Settings, check_whole
 
 log = logging.getLogger(__name__)
 
@@ -86,23 +85,11 @@ def run(
         InputError: The network or a parameter cannot be used, or the engine lacks a tool.
         RunError: The run or one of its checks failed, as in a runaway cascade.
     """
-    options = Options(
-        neurons=neurons,
-        synapses=synapses,
-        check=check,
-        port=port,
-        waves=Path(waves) if waves else None,
-    )
-    settings = Settings(
-        engine=engine,
-        options=options,
-        model=Model() if model is None else model,
-        periods=periods,
-        seed=seed,
-        initial=initial,
-        spikes=True,
-    )
-    check_outputs({"waves": options.waves})
+    settings = Settings.of(
+        engine=engine, model=model, periods=periods, seed=seed, initial=initial, spikes=True,
+        neurons=neurons, synapses=synapses, check=check, waves=waves, port=port,
+    )  # fmt: skip
+    check_outputs({"waves": settings.options.waves})
     network, names = build_network(
         edges, settings, stimulus=stimulus, weight_scale=weight_scale, curve=curve
     )

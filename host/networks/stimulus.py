@@ -10,7 +10,7 @@ from spikeheap.golden.model import Ints, Model
 from spikeheap.networks.neurons import Neurons
 from spikeheap.networks.rows import read_rows
 from spikeheap.networks.weights import quantise
-from spikeheap.parameters import TICK_LIMIT
+from spikeheap.settings import TICK_LIMIT
 
 log = logging.getLogger(__name__)
 

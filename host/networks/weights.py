@@ -9,7 +9,7 @@ import numpy as np
 from spikeheap.errors import InputError
 from spikeheap.golden.model import Ints, Model
 from spikeheap.networks.rows import Floats
-from spikeheap.parameters import WIDTHS
+from spikeheap.settings import WIDTHS
 
 log = logging.getLogger(__name__)
 

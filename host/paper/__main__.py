@@ -2,13 +2,12 @@
 
 from pathlib import Path
 
-from spikeheap.flows import rates
 from spikeheap.flows.memories import ram_shapes
-from spikeheap.paper import output, race
+from spikeheap.paper import output, race, rates
 from spikeheap.paper.segmentation import segment_on_rtl
-from spikeheap.parameters import Settings
+from spikeheap.pictures.segmentation import picture_network
 from spikeheap.rtl.queue.design import QueueDesign
-from spikeheap.segmentation import picture_network
+from spikeheap.settings import Settings
 from spikeheap.tools import extra
 
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from spikeheap.cli.guard import Arguments, Parser, guarded
 from spikeheap.files import whole
+from spikeheap.guard import Arguments, Parser, guarded
 from spikeheap.tools import extra
 
 

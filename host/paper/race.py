@@ -8,16 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from spikeheap.engines import open_engine
-from spikeheap.engines.base import Options
 from spikeheap.errors import MismatchError
 from spikeheap.golden.model import Ints
 from spikeheap.golden.network import Network
 from spikeheap.paper import output
-from spikeheap.parameters import Settings
 from spikeheap.pictures.example import EXAMPLE
 from spikeheap.pictures.read import load_image
 from spikeheap.pictures.scale import fit
-from spikeheap.segmentation import picture_network
+from spikeheap.pictures.segmentation import picture_network
+from spikeheap.settings import Options, Settings
 
 SPIKES = 250_000
 MHZ = 80

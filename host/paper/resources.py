@@ -4,10 +4,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from spikeheap.flows import figures, rates, synth
+from spikeheap.flows import synth
 from spikeheap.flows.convert import Design
 from spikeheap.flows.memories import ram_shapes
-from spikeheap.paper import output
+from spikeheap.paper import figures, output, rates
 from spikeheap.rtl.core.design import CoreDesign
 from spikeheap.rtl.core.pe.design import BlockDesign
 from spikeheap.rtl.queue.design import QueueDesign

@@ -4,14 +4,13 @@ import logging
 import math
 from pathlib import Path
 
-from spikeheap.engines.base import Options
 from spikeheap.files import whole
 from spikeheap.paper import output
-from spikeheap.parameters import Settings
 from spikeheap.pictures.draw import coloured, side_by_side
 from spikeheap.pictures.example import paper_sized_example
+from spikeheap.pictures.segmentation import Segmentation, run_picture
 from spikeheap.rtl.core.parameters import PE_COUNTS
-from spikeheap.segmentation import Segmentation, run_picture
+from spikeheap.settings import Options, Settings
 
 log = logging.getLogger("spikeheap")
 

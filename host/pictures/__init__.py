@@ -1,1 +1,1 @@
-"""Picture files in and out."""
+"""Pictures: reading them, segmenting them and drawing the result."""

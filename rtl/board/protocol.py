@@ -2,6 +2,9 @@
 
 import struct
 
+BAUD = 3_000_000
+"""The most that the board's FT231X can do."""
+
 FLAG, ESCAPE, FLIP = 0x7E, 0x7D, 0x20
 """FLAG opens and closes a frame. Inside one, a FLAG or ESCAPE goes as ESCAPE, byte ^ FLIP."""
 

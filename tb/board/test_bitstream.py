@@ -5,12 +5,13 @@ from pathlib import Path
 
 import pytest
 
-from spikeheap.board import bitstream
-from spikeheap.board.clock import CHOICES, OSCILLATOR_MHZ, nearest_clock
-from spikeheap.board.port import BAUD
+from spikeheap.cli import main
 from spikeheap.errors import RunError
 from spikeheap.flows import ecp5
 from spikeheap.flows.convert import verilog
+from spikeheap.flows.ulx3s import bitstream
+from spikeheap.flows.ulx3s.clock import CHOICES, OSCILLATOR_MHZ, nearest_clock
+from spikeheap.rtl.board.protocol import BAUD
 from spikeheap.tb.board.simulated import GRID
 
 SOURCES = Path(bitstream.__file__).parent
@@ -50,10 +51,10 @@ def stand_ins(tmp_path, monkeypatch):
 
 
 def test_a_bitstream_is_written_only_if_timing_is_met(stand_ins, capsys):
-    assert bitstream.main(["--mhz", "48"]) == 1  # the PLL gives 48.08 MHz
+    assert main(["bitstream", "--mhz", "48"]) == 1  # the PLL gives 48.08 MHz
     assert "timing is not met" in capsys.readouterr().err
     assert list(Path("build/bitstream").iterdir()) == []
-    assert bitstream.main(["--mhz", "30"]) == 0
+    assert main(["bitstream", "--mhz", "30"]) == 0
     assert "at 30.00 MHz" in capsys.readouterr().out
     assert "CLOCK_DIVISOR 20" in Path("build/bitstream/ulx3s.bit").read_text()
 
@@ -63,7 +64,7 @@ def test_a_core_that_does_not_fit_is_bad_input(stand_ins, monkeypatch, capsys):
         raise RunError("ERROR: no BELs remaining to implement cell type 'DP16KD'")
 
     monkeypatch.setattr(ecp5, "place_and_route", full)
-    assert bitstream.main([]) == 2
+    assert main(["bitstream"]) == 2
     assert "needs more block RAMs" in capsys.readouterr().err
 
 
@@ -79,6 +80,6 @@ def test_a_core_that_does_not_fit_is_bad_input(stand_ins, monkeypatch, capsys):
 def test_bad_options_get_one_line(tmp_path, monkeypatch, capsys, options, cause):
     monkeypatch.chdir(tmp_path)
     Path("taken").touch()
-    assert bitstream.main(options.split()) == 2
+    assert main(["bitstream", *options.split()]) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line

@@ -12,10 +12,10 @@ import serial
 from PIL import Image
 
 import spikeheap
-from spikeheap.board import link
-from spikeheap.board.frames import Decoder, encode
-from spikeheap.board.port import Port
 from spikeheap.cli import main
+from spikeheap.engines.serial import link
+from spikeheap.engines.serial.frames import Decoder, encode
+from spikeheap.engines.serial.port import Port
 from spikeheap.rtl.board.protocol import ATTACH, ESCAPE, FLAG, FLOW, MOST_WORDS, READ, WRITE
 from spikeheap.rtl.core.register_map import Register
 from spikeheap.tb.board.simulated import GRID, WIRED, SimulatedBoard

@@ -12,7 +12,7 @@ import spikeheap
 from spikeheap import InputError, Model, RunError
 from spikeheap.networks.activity import build_network
 from spikeheap.networks.curves import curve_tables
-from spikeheap.parameters import Settings
+from spikeheap.settings import Settings
 
 TH = P = 8191
 PAIR = [("a", "b", 0.01)]

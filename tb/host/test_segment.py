@@ -9,10 +9,10 @@ import spikeheap
 from spikeheap import InputError, Model, RunError, segment
 from spikeheap.engines.golden import GoldenEngine
 from spikeheap.golden.topology import Grid
-from spikeheap.parameters import Settings
 from spikeheap.pictures.example import paper_sized_example
-from spikeheap.segmentation import run_picture
-from spikeheap.segments import NEVER, Coupling
+from spikeheap.pictures.segmentation import run_picture
+from spikeheap.pictures.segments import NEVER, Coupling
+from spikeheap.settings import Settings
 
 P = 8191
 PHOTO = paper_sized_example()[::8, ::8]

@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from spikeheap.cli import main, progress
+from spikeheap import progress
+from spikeheap.cli import main
 from spikeheap.cli import segment as command
 from spikeheap.engines.golden import GoldenEngine
 

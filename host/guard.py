@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
-from spikeheap.cli.progress import notices
 from spikeheap.errors import InputError, MismatchError, RunError
+from spikeheap.progress import notices
 
 Arguments = Sequence[str] | None
 

@@ -1,13 +1,13 @@
-"""The options that `segment` and `run` share."""
+"""The flags of `segment` and `run` for `Settings`, which holds their defaults and checks."""
 
 import argparse
 from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
-from spikeheap.engines import NAMES
-from spikeheap.engines.base import Options
+from spikeheap.cli.designs import add_queue
 from spikeheap.golden.model import Model
-from spikeheap.parameters import MAX_PERIODS, Settings
+from spikeheap.settings import ENGINES, Options, Settings
 
 _NEURON = {
     "i0": "input current; the potential tends to i0 * tau, which must exceed theta",
@@ -33,25 +33,20 @@ def add_run_options(
 ) -> None:
     """Add the run options. Without `pictures`, leave out the stopping rule's and the coupling's."""
     _add_run(parser, pictures, periods_help)
-    _add_engine(parser)
+    _add_engine(parser, pictures)
     _add_model(parser, "neuron model", _NEURON)
     if pictures:
         _add_model(parser, "coupling between pixels", _COUPLING)
 
 
-def settings_from(args: argparse.Namespace) -> Settings:
-    """The parsed options, checked."""
-    given = vars(args)
-    return Settings(
-        engine=args.engine,
-        options=Options(**{f.name: given[f.name] for f in fields(Options) if f.name in given}),
-        model=Model(**{f.name: given[f.name] for f in fields(Model) if f.name in given}),
-        periods=args.periods,
-        max_periods=given.get("max_periods", MAX_PERIODS),
-        seed=args.seed,
-        initial=args.initial,
-        spikes=args.spikes is not None,
-    )
+def settings_from(args: argparse.Namespace, *, spikes: bool) -> Settings:
+    """The parsed flags, checked."""
+
+    def given(*kinds: type) -> dict[str, Any]:
+        names = (field.name for kind in kinds for field in fields(kind))
+        return {name: getattr(args, name) for name in names if name in args}
+
+    return Settings.of(**given(Settings, Options) | {"spikes": spikes}, model=Model(**given(Model)))
 
 
 def _add_run(parser: argparse.ArgumentParser, pictures: bool, periods_help: str) -> None:
@@ -62,14 +57,14 @@ def _add_run(parser: argparse.ArgumentParser, pictures: bool, periods_help: str)
         length.add_argument(
             "--max-periods",
             type=int,
-            default=MAX_PERIODS,
+            default=Settings.max_periods,
             metavar="N",
             help="give up on synchrony after N periods (default %(default)s)",
         )
     group.add_argument(
         "--seed",
         type=int,
-        default=0,
+        default=Settings.seed,
         metavar="S",
         help="seed of the random initial potentials (default %(default)s)",
     )
@@ -86,12 +81,12 @@ def _add_run(parser: argparse.ArgumentParser, pictures: bool, periods_help: str)
     group.add_argument("--json", action="store_true", help="print the report as one JSON object")
 
 
-def _add_engine(parser: argparse.ArgumentParser) -> None:
+def _add_engine(parser: argparse.ArgumentParser, pictures: bool) -> None:
     group = parser.add_argument_group("engine (all give the same spikes)")
     group.add_argument(
         "--engine",
-        choices=NAMES,
-        default="golden",
+        choices=ENGINES,
+        default=Settings.engine,
         metavar="NAME",
         help="golden, the Python model (default); icarus, the Verilog checked on every clock; "
         "verilator, the Verilog compiled; cpu, the fastest software; or board, an FPGA",
@@ -103,6 +98,8 @@ def _add_engine(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="processing elements in the core: 1, 3 or 9 (default %(default)s)",
     )
+    if pictures:
+        add_queue(group)
     group.add_argument(
         "--neurons",
         type=int,

@@ -1,6 +1,7 @@
 """A design's size and speed, as the named figures that `synth` prints."""
 
-from spikeheap.flows import ecp5, rates, synth
+from spikeheap.flows import ecp5, synth
+from spikeheap.paper import rates
 from spikeheap.rtl.core.design import CoreDesign
 from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.rtl.queue.shq import CLOCKS_A_COMMAND
@@ -9,12 +10,8 @@ Figures = dict[str, int | float | str | None]
 
 
 def routed(design: QueueDesign | CoreDesign, *, seed: int = 1) -> Figures:
-    """An operation is a command of a queue, an event of a grid core, or else one synapse."""
     ecp5.versions()
-    clocks: float = CLOCKS_A_COMMAND
-    operation = "command" if isinstance(design, QueueDesign) else "synapse"
-    if isinstance(design, CoreDesign) and design.grid:
-        operation, clocks = "event", rates.clocks_per_event(design)
+    operation, clocks = _operation(design)
     placed = synth.on_ecp5(design, seed=seed)
     assert placed.mhz is not None
     return sizes(synth.ECP5, "routed", placed) | {
@@ -33,3 +30,12 @@ def sizes(device: str, stage: str, placed: ecp5.Placed) -> Figures:
         "flip_flops": placed.flip_flops,
         "block_rams": placed.block_rams,
     }
+
+
+def _operation(design: QueueDesign | CoreDesign) -> tuple[str, float]:
+    """What the design's speed is counted in, and the clocks that one takes."""
+    if isinstance(design, QueueDesign):
+        return ("command", CLOCKS_A_COMMAND) if design.kind == "heap" else ("update", 1)
+    if design.grid:
+        return "event", rates.clocks_per_event(design)
+    return "synapse", CLOCKS_A_COMMAND

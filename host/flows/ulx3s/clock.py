@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 
-from spikeheap.board.port import BAUD
 from spikeheap.errors import InputError
+from spikeheap.rtl.board.protocol import BAUD
 
 OSCILLATOR_MHZ = 25
 _BAUD_MHZ = BAUD // 1_000_000
 CHOICES = range(24, 85, 6)
 """Multiples of the baud rate, in MHz, that the PLL can come within 0.5% of."""
+DEFAULT_MHZ = 48
 _VCO_FACTORS = range(400 // OSCILLATOR_MHZ, 800 // OSCILLATOR_MHZ + 1)
 
 

@@ -7,10 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from spikeheap.errors import InputError, RunError
+from spikeheap.rtl.board.protocol import BAUD
 from spikeheap.tools import extra
 
-BAUD = 3_000_000
-"""The most that the board's FT231X can do."""
 _READ_SECONDS, _WRITE_SECONDS = 0.01, 0.25
 
 _CAUSES = {

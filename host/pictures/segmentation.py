@@ -3,21 +3,21 @@
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spikeheap.engines import open_engine
-from spikeheap.engines.base import Engine, Options
+from spikeheap.engines.base import Engine
 from spikeheap.errors import InputError
+from spikeheap.files import check_outputs
 from spikeheap.golden.model import Ints, Model
 from spikeheap.golden.network import Network
 from spikeheap.golden.topology import Grid
-from spikeheap.parameters import MAX_PERIODS, Initial, Settings, check_coupling, check_outputs
 from spikeheap.pictures.scale import Levels, fit
-from spikeheap.segments import NEVER, QUIET_PERIODS, Coupling, Labels
+from spikeheap.pictures.segments import NEVER, QUIET_PERIODS, Coupling, Labels
+from spikeheap.settings import MAX_PERIODS, Initial, Options, Settings, check_coupling
 
 FIRST_SLOW_LOOK = 12
 """Where spikes are slow to fetch, the first period to look at. Most photographs need no more."""
@@ -65,6 +65,7 @@ def segment(
     check: bool = True,
     waves: str | os.PathLike[str] | None = None,
     port: str | None = None,
+    queue: str = Options.queue,
 ) -> Segmentation:
     """Segment a picture, given as integer grey levels, height by width.
 
@@ -81,25 +82,18 @@ def segment(
         check: Whether "verilator" compares itself with the golden model.
         waves: Where "icarus" writes a waveform.
         port: The serial device of "board".
+        queue: The kind of queue in a simulated core: "heap", or "tournament" with 1 or 3 PEs.
 
     Raises:
         InputError: The picture or a parameter cannot be used, or the engine lacks a tool.
         RunError: The run or one of its checks failed.
     """
-    options = Options(
-        pes=pes, neurons=neurons, check=check, port=port, waves=Path(waves) if waves else None
-    )
-    settings = Settings(
-        engine=engine,
-        options=options,
-        model=Model() if model is None else model,
-        periods=periods,
-        max_periods=max_periods,
-        seed=seed,
-        initial=initial,
-        spikes=spikes,
-    )
-    check_outputs({"waves": options.waves})
+    settings = Settings.of(
+        engine=engine, model=model, periods=periods, max_periods=max_periods, seed=seed,
+        initial=initial, spikes=spikes, neurons=neurons, pes=pes, check=check, waves=waves,
+        port=port, queue=queue,
+    )  # fmt: skip
+    check_outputs({"waves": settings.options.waves})
     return run_picture(image, settings)
 
 

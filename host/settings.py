@@ -5,20 +5,20 @@ Each check raises `InputError` and names the parameter.
 
 import math
 import os
-import tempfile
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields, replace
 from numbers import Integral, Real
 from pathlib import Path
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spikeheap.engines import NAMES
-from spikeheap.engines.base import Options
 from spikeheap.errors import InputError
 from spikeheap.golden.model import Ints, Model
 
+ENGINES = ("golden", "icarus", "verilator", "cpu", "board")
+QUEUES = ("heap", "tournament")
 MAX_PERIODS = 100
 """Where the stopping rule gives up, by default."""
 MAX_NEURONS = 1 << 24
@@ -33,6 +33,27 @@ WIDTHS = {
 
 Initial = ArrayLike | os.PathLike[str] | None
 """Initial potentials, the path of a .npy file that holds them, or None for seeded ones."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """How to run a network. None of these changes its spikes."""
+
+    pes: int = 1
+    neurons: int = 65536
+    """Upper limit; a simulated engine builds the smallest core that holds the network."""
+    synapses: int = 65536
+    """Upper limit on the synapse memory, likewise."""
+    check: bool = True
+    """Whether the Verilator engine compares itself with the golden model."""
+    port: str | None = None
+    """The board's serial device."""
+    waves: Path | None = None
+    """Where the Icarus engine writes a waveform."""
+    progress: Callable[[int], None] = lambda events: None
+    """Called now and then with the number of events so far."""
+    queue: str = "heap"
+    """The kind of queue in a simulated core. A board has what its bitstream has."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -56,6 +77,19 @@ class Settings:
         if self.periods is not None:
             check_periods("periods", self.periods, self.model.period)
         check_periods("max_periods", self.max_periods, self.model.period)
+
+    @classmethod
+    def of(cls, *, model: Model | None = None, waves: Any = None, **given: Any) -> Self:
+        """From the keywords of `segment` and `run`, which are also the names of the flags."""
+        options = {f.name: given.pop(f.name) for f in fields(Options) if f.name in given}
+        return cls(
+            options=Options(**options, waves=Path(waves) if waves else None),
+            model=Model() if model is None else model,
+            **given,
+        )
+
+    def reporting_to(self, progress: Callable[[int], None]) -> Self:
+        return replace(self, options=replace(self.options, progress=progress))
 
     def potentials(self, shape: tuple[int, ...]) -> Ints:
         """The initial potentials, in ID order, of neurons laid out in `shape`."""
@@ -116,10 +150,14 @@ def check_coupling(model: Model) -> None:
 
 
 def check_engine(engine: str, options: Options) -> None:
-    if engine not in NAMES:
-        raise InputError(f"engine must be one of {', '.join(NAMES)}, not {engine!r}")
+    if engine not in ENGINES:
+        raise InputError(f"engine must be one of {', '.join(ENGINES)}, not {engine!r}")
     if not isinstance(options.pes, Integral) or options.pes not in (1, 3, 9):
         raise InputError(f"pes must be 1, 3 or 9, not {options.pes!r}")
+    if options.queue not in QUEUES:
+        raise InputError(f"queue must be heap or tournament, not {options.queue!r}")
+    if options.queue == "tournament" and options.pes == 9:
+        raise InputError("pes must be 1 or 3 with a tournament queue, not 9")
     check_whole("neurons", options.neurons, 1, MAX_NEURONS)
     if engine == "board" and not options.port:
         raise InputError("the engine board needs its serial device: give --port, as /dev/ttyUSB0")
@@ -127,40 +165,6 @@ def check_engine(engine: str, options: Options) -> None:
         raise InputError(f"port is for the engine board, but the engine is {engine}")
     if engine != "icarus" and options.waves:
         raise InputError(f"waves is for the engine icarus, but the engine is {engine}")
-
-
-def check_outputs(outputs: Mapping[str, Path | None], inputs: Iterable[Path | None] = ()) -> None:
-    """Check that each output, by option name, can be written and would overwrite no other file
-    of this run. Entries that are None are left out."""
-    taken = {_identity(path): "an input" for path in inputs if path is not None}
-    for option, path in outputs.items():
-        if path is None:
-            continue
-        try:
-            if path.is_dir():
-                raise InputError(f"cannot write {path}: it is a folder")
-            if path.exists() and not os.access(path, os.W_OK):
-                raise InputError(f"cannot write {path}: it is read-only")
-            if path.exists() and not path.is_file():
-                continue  # a device or a pipe
-            folder = Path(os.path.realpath(path)).parent
-            if not folder.is_dir():
-                raise InputError(f"cannot write {path}: there is no folder {folder}")
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError as error:
-            raise InputError(f"cannot write {path}: {error.strerror}") from None
-        if (identity := _identity(path)) in taken:
-            raise InputError(f"{option} would overwrite {path}, which is also {taken[identity]}")
-        taken[identity] = f"the output of {option}"
-
-
-def _identity(path: Path) -> object:
-    """Equal for two names of one file."""
-    try:
-        status = path.stat()
-    except OSError:
-        return os.path.realpath(path)
-    return status.st_dev, status.st_ino
 
 
 def _given_potentials(initial: Initial, shape: tuple[int, ...], threshold: int) -> Ints:

@@ -5,9 +5,9 @@ import time
 
 import numpy as np
 
-from spikeheap.board.frames import Decoder, Frame, encode
-from spikeheap.board.port import Port
 from spikeheap.engines.link import Beats, Words
+from spikeheap.engines.serial.frames import Decoder, Frame, encode
+from spikeheap.engines.serial.port import Port
 from spikeheap.errors import RunError
 from spikeheap.rtl.board import protocol
 from spikeheap.rtl.board.protocol import MOST_WORDS

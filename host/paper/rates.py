@@ -4,13 +4,12 @@ import contextlib
 import io
 import re
 
-from spikeheap.engines.base import Options
 from spikeheap.engines.layout import stride
-from spikeheap.parameters import Settings
 from spikeheap.pictures.example import paper_sized_example
+from spikeheap.pictures.segmentation import run_picture
 from spikeheap.rtl.core.design import CoreDesign
 from spikeheap.rtl.queue.design import QueueDesign
-from spikeheap.segmentation import run_picture
+from spikeheap.settings import Options, Settings
 
 
 def clocks_per_event(core: CoreDesign) -> float:
@@ -20,7 +19,9 @@ def clocks_per_event(core: CoreDesign) -> float:
     while stride(width, core.pes) * height > cells and width > 1:
         width -= 1
         height = max(1, width * picture.shape[0] // picture.shape[1])
-    options = Options(pes=core.pes, neurons=width * height, check=False)
+    options = Options(
+        pes=core.pes, neurons=width * height, check=False, queue=getattr(core, "queue", "heap")
+    )
     result = run_picture(picture, Settings(engine="verilator", options=options))
     assert result.clocks is not None
     return result.clocks / result.events

@@ -1,0 +1,1 @@
+"""The bitstream for the ULX3S 85F."""

@@ -1,0 +1,70 @@
+"""Builds the bitstream for the ULX3S 85F."""
+
+import json
+import shutil
+import sys
+from dataclasses import asdict
+from pathlib import Path
+
+from spikeheap.errors import InputError, RunError
+from spikeheap.files import whole
+from spikeheap.flows import ecp5
+from spikeheap.flows.cache import cached
+from spikeheap.flows.convert import logic, verilog
+from spikeheap.flows.ulx3s.clock import Clock
+from spikeheap.rtl.board.design import BoardDesign
+
+PART = "LFE5U-85F-6BG381C"
+_PART_OPTIONS = ["--package", "CABGA381", "--speed", "6"]
+BITSTREAM = "ulx3s.bit"
+_FIGURES = "figures.json"
+
+
+def build(design: BoardDesign, clock: Clock, target: Path) -> ecp5.Placed:
+    """Write the bitstream to `target`, unless the routed design is too slow for `clock`."""
+    tools = ecp5.versions()
+    here = Path(__file__).parent
+    dividers = f"`define VCO_FACTOR {clock.vco_factor}\n`define CLOCK_DIVISOR {clock.divisor}\n"
+    files = {
+        "dividers.v": dividers,
+        "board.v": logic(verilog(design)),
+        "ulx3s.v": (here / "ulx3s.v").read_text(),
+        "ulx3s.lpf": (here / "ulx3s.lpf").read_text(),
+    }
+    options = [*_PART_OPTIONS, "--lpf", "ulx3s.lpf", "--seed", "1", "--timing-allow-fail"]
+
+    def route(folder: Path) -> None:
+        for name, text in files.items():
+            (folder / name).write_text(text)
+        print("synthesising", file=sys.stderr)
+        ecp5.synthesise(folder, [name for name in files if name.endswith(".v")], "ulx3s")
+        print("placing and routing, which takes minutes", file=sys.stderr)
+        placed = _place_and_route(folder, [*options, "--textcfg", "routed.config"])
+        ecp5.run_tool("ecppack", ["--compress", "routed.config", BITSTREAM], folder)
+        (folder / _FIGURES).write_text(json.dumps(asdict(placed)))
+        for name in ("netlist.json", "routed.config"):
+            (folder / name).unlink()
+
+    folder = cached("bitstream", [repr(tools), ecp5.SYNTH, *options, *files.values()], route)
+    placed = ecp5.Placed(**json.loads((folder / _FIGURES).read_text()))
+    if (placed.mhz or 0) < clock.mhz:
+        raise RunError(
+            f"timing is not met: the design reaches {placed.mhz or 0:.1f} MHz on the {PART}, and "
+            f"its clock is {clock.mhz:.1f} MHz; give a lower --mhz (the logs are in {folder})"
+        )
+    with whole(target) as scratch:
+        shutil.copyfile(folder / BITSTREAM, scratch)
+    return placed
+
+
+def _place_and_route(folder: Path, options: list[str]) -> ecp5.Placed:
+    try:
+        return ecp5.place_and_route(folder, options)
+    except RunError as error:
+        if "no BELs remaining" not in str(error):
+            raise
+        lacking = "block RAMs" if "DP16KD" in str(error) else "logic cells"
+        raise InputError(
+            f"this core needs more {lacking} than the {PART} has; "
+            "give fewer --neurons, --synapses or --pes"
+        ) from None
