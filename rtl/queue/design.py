@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from spikeheap.rtl.queue.ports import Command, Read, Top
 from spikeheap.rtl.queue.shq import LAYOUTS, shq
 from spikeheap.rtl.signals import Hardware, ParameterError, bit, require_choice
+from spikeheap.rtl.tournament.tournament import tournament
 
 KINDS = ("heap", "tournament")
 
@@ -34,5 +35,5 @@ class QueueDesign:
         widths = {"id_bits": self.id_bits, "key_bits": self.key_bits}
         ports = Command(**widths), Top(**widths), Read(**widths)
         if self.kind == "tournament":
-            raise NotImplementedError
+            return tournament(bit(), bit(), *ports, wrap=self.wrap)
         return shq(bit(), bit(), *ports, wrap=self.wrap, layout=self.layout)

@@ -7,14 +7,16 @@ from spikeheap.rtl.signals import Hardware, Wire, bits
 
 
 @block
-def precedes(a: Wire, b: Wire, first: Wire, *, shape: Shape, tie_bits: int) -> Hardware:
+def precedes(
+    a: Wire, b: Wire, first: Wire, *, shape: Shape, tie_bits: int, skip: int = 0
+) -> Hardware:
     """`first` is high when element `a` comes strictly before `b`, whatever their valid bits.
 
-    Only the low `tie_bits` of the IDs break a tie. One subtraction does it all: a plain key is
-    lower if it borrows, a wrapping key if the difference is negative.
+    Only `tie_bits` of the IDs, above the lowest `skip`, break a tie. One subtraction does it all:
+    a plain key is lower if it borrows, a wrapping key if the difference is negative.
     """
     key = shape.key_bits
-    low, high = key + 1, key + 1 + tie_bits
+    low, high = key + 1 + skip, key + 1 + skip + tie_bits
     width = key + tie_bits + (0 if shape.wrap else 1)
     sign = width - 1
     difference = bits(width)

@@ -1,6 +1,6 @@
 """The queue's three bundles of ports."""
 
-from spikeheap.rtl.signals import bit, bits, require_range
+from spikeheap.rtl.signals import ParameterError, bit, bits, require_range
 
 SET, DELETE, POP, READ = range(4)
 
@@ -42,3 +42,9 @@ class Read:
         self.found = bit()
         self.id = bits(id_bits)
         self.key = bits(key_bits)
+
+
+def require_same_widths(cmd: Command, top: Top, read: Read) -> None:
+    for name, bundle in (("top", top), ("read", read)):
+        if (len(bundle.id), len(bundle.key)) != (len(cmd.id), len(cmd.key)):
+            raise ParameterError(f"{name} must have the same id_bits and key_bits as cmd")

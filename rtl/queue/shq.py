@@ -5,9 +5,9 @@ from myhdl import block
 from spikeheap.rtl.queue.joint import Joint, Shape
 from spikeheap.rtl.queue.leaf import floor, shared_leaves
 from spikeheap.rtl.queue.level import level
-from spikeheap.rtl.queue.ports import Command, Read, Top
+from spikeheap.rtl.queue.ports import Command, Read, Top, require_same_widths
 from spikeheap.rtl.queue.root import root
-from spikeheap.rtl.signals import Hardware, ParameterError, Wire, require_choice
+from spikeheap.rtl.signals import Hardware, Wire, require_choice
 
 LAYOUTS = ("compact", "full")
 CLOCKS_A_COMMAND = 3
@@ -33,9 +33,7 @@ def shq(
     require_choice("layout", layout, LAYOUTS)
     require_choice("wrap", wrap, (False, True))
     shape = Shape(id_bits=len(cmd.id), key_bits=len(cmd.key), wrap=wrap)
-    for name, bundle in (("top", top), ("read", read)):
-        if (len(bundle.id), len(bundle.key)) != (shape.id_bits, shape.key_bits):
-            raise ParameterError(f"{name} must have the same id_bits and key_bits as cmd")
+    require_same_widths(cmd, top, read)
 
     compact = layout == "compact"
     last = shape.id_bits - 1 if compact else shape.id_bits

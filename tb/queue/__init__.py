@@ -1,1 +1,1 @@
-"""Benches and checks of the queue."""
+"""Benches and checks of both queues: what they share, and a folder for each method."""

@@ -4,28 +4,35 @@ import json
 import os
 from collections.abc import Iterable
 from dataclasses import asdict
+from pathlib import Path
 from random import Random
 from typing import Any, Self
 
 import cocotb
 from cocotb.clock import Clock
-from cocotb.triggers import RisingEdge
+from cocotb.triggers import First, RisingEdge, Timer
 
 from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.rtl.queue.ports import DELETE, POP, READ, SET
-from spikeheap.tb.queue.coverage import Coverage
+from spikeheap.tb.queue.directed.coverage import Coverage
 from spikeheap.tb.queue.scoreboard import Command, Scoreboard
 from spikeheap.tb.simulator import Transform, simulate
 
 _DESIGN = "SPIKEHEAP_QUEUE"
+_PERIOD_NS = 10
 
 
 def run(
-    design: QueueDesign, module: str, tests: str | None = None, transform: Transform | None = None
+    design: QueueDesign, benches: str, tests: str | None = None, transform: Transform | None = None
 ) -> str:
-    """From outside the simulator: run this package's cocotb `module`. Returns the log."""
+    """From outside the simulator: run cocotb modules of this package's folders. Returns the log.
+
+    `benches` has their names, with commas between.
+    """
+    folders = {path.stem: path.parent.name for path in Path(__file__).parent.glob("*/bench_*.py")}
+    modules = ",".join(f"{__package__}.{folders[name]}.{name}" for name in benches.split(","))
     env = {_DESIGN: json.dumps(asdict(design))}
-    return simulate(design, f"{__package__}.{module}", tests=tests, env=env, transform=transform)
+    return simulate(design, modules, tests=tests, env=env, transform=transform)
 
 
 class Bench:
@@ -44,9 +51,21 @@ class Bench:
     @classmethod
     async def start(cls, dut: Any) -> Self:
         bench = cls(dut)
-        Clock(dut.clk, 10, "ns", impl="gpi").start(start_high=False)
+        Clock(dut.clk, _PERIOD_NS, "ns", impl="gpi").start(start_high=False)
         await bench.reset()
+        if bench.scoreboard.wait > 100:
+            await bench._sit_out_sweep()
         return bench
+
+    async def _sit_out_sweep(self) -> None:
+        """Python sleeps through all but the ends of it, and is woken by any flag that changes."""
+        await self.clock()
+        dut, clocks = self.dut, self.scoreboard.wait - 2
+        flags = dut.cmd_ready, dut.top_settled, dut.top_valid, dut.read_valid
+        timer = Timer(clocks * _PERIOD_NS + 1, "ns")
+        woken = await First(timer, *(flag.value_change for flag in flags))
+        assert woken is timer, f"{woken} during the sweep that follows a reset"
+        self.scoreboard.clock += clocks
 
     @property
     def keys(self) -> dict[int, int]:
@@ -72,7 +91,7 @@ class Bench:
         if self.coverage and reset:
             self.coverage.reset()
         elif self.coverage and offered and taken:
-            self.coverage.sample(scoreboard.clock, offered, self.keys)
+            self.coverage.sample(scoreboard.clock, offered, self.keys, scoreboard.wait)
         return taken
 
     async def reset(self, offered: Command | None = None) -> None:
@@ -102,6 +121,6 @@ class Bench:
         await self.settle()
 
     async def settle(self) -> None:
-        while self.scoreboard.answers_due or not self.scoreboard.ready:
+        while self.scoreboard.answers_due or not self.scoreboard.settled:
             await self.clock()
         await self.clock()

@@ -1,10 +1,14 @@
 // The queue under Verilator, compared on every clock with a reference that shares no code with
 // the golden model: an ordered set of (key, ID).
 
+#pragma once
+
+#include <algorithm>
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
 #include <deque>
+#include <map>
 #include <optional>
 #include <random>
 #include <set>
@@ -29,11 +33,13 @@ inline std::string describe(const Command& c) {
     return c.op == SET ? text + " to " + std::to_string(c.key) : text;
 }
 
+using Counts = std::map<std::string, uint64_t>;
+
 struct Mismatch {
     std::string message;
 };
 
-// ID_BITS, KEY_BITS, WRAP and the three *_CLOCKS of contract.py come from the compiler's options.
+// ID_BITS, KEY_BITS, WRAP and the fields of contract.py's Timing come from the compiler's options.
 static_assert(KEY_BITS < 32, "true keys need room to grow");
 constexpr uint32_t IDS = 1u << ID_BITS;
 constexpr int64_t KEY_MASK = (int64_t{1} << KEY_BITS) - 1;
@@ -87,10 +93,16 @@ class Loop {
         std::optional<int64_t> key;
     };
 
+    struct Shown {
+        uint64_t clock;
+        int64_t id, key;  // an ID of -1 for an empty queue
+    };
+
     VerilatedContext context;
     Vtop queue;
     std::deque<Answer> answers;
-    uint64_t ready_at = 0;
+    std::deque<Shown> tops;  // the one on show, and those on their way
+    uint64_t ready_at = 0, settled_at = 0;
 
     // Registers and RAMs start with garbage.
     static VerilatedContext* scrambled(VerilatedContext& context, uint64_t seed) {
@@ -116,7 +128,8 @@ class Loop {
         order.clear();
         keys.assign(IDS, std::nullopt);
         answers.clear();
-        ready_at = clocks + RESET_CLOCKS;
+        tops.assign(1, {clocks, -1, 0});
+        ready_at = settled_at = clocks + RESET_CLOCKS;
         queue.rst = 1;
         edge();
         queue.rst = 0;
@@ -124,11 +137,17 @@ class Loop {
 
     void take(const Command& c) {
         ++commands;
-        ready_at = clocks + COMMAND_CLOCKS;
-        if (c.op == READ) {
-            answers.push_back({clocks + READ_CLOCKS, c.id, keys[c.id]});
-            return;
-        }
+        const uint64_t effect = c.op == POP ? std::max(clocks, settled_at - 1) : clocks;
+        ready_at = effect + COMMAND_CLOCKS;
+        if (c.op == READ) answers.push_back({clocks + READ_CLOCKS, c.id, keys[c.id]});
+        else change(c);
+        if (c.op == READ && STEADY) return;
+        settled_at = effect + TOP_CLOCKS;
+        if (order.empty()) tops.push_back({settled_at, -1, 0});
+        else tops.push_back({settled_at, order.begin()->second, order.begin()->first});
+    }
+
+    void change(const Command& c) {
         if (c.op == POP && order.empty()) return;
         const uint32_t id = c.op == POP ? order.begin()->second : c.id;
         if (keys[id]) order.erase({*keys[id], id});
@@ -140,14 +159,15 @@ class Loop {
     }
 
     void check() {
-        const bool ready = clocks >= ready_at;
-        const int64_t top = order.empty() ? -1 : int64_t{order.begin()->second};
-        expect("cmd_ready", top, ready, queue.cmd_ready);
-        expect("top_settled", top, ready, queue.top_settled);
-        if (ready) expect("top_valid", top, top >= 0, queue.top_valid);
-        if (ready && top >= 0) {
+        if (tops.size() > 1 && tops[1].clock == clocks) tops.pop_front();
+        const bool settled = clocks >= settled_at, shown = settled || STEADY;
+        const int64_t top = tops.front().id;
+        expect("cmd_ready", top, clocks >= ready_at, queue.cmd_ready);
+        expect("top_settled", top, settled, queue.top_settled);
+        if (shown) expect("top_valid", top, top >= 0, queue.top_valid);
+        if (shown && top >= 0) {
             expect("top_id", top, top, queue.top_id);
-            expect("top_key", top, order.begin()->first & KEY_MASK, queue.top_key);
+            expect("top_key", top, tops.front().key & KEY_MASK, queue.top_key);
         }
         const bool due = !answers.empty() && answers.front().clock == clocks;
         expect("read_valid", due ? int64_t{answers.front().id} : -1, due, queue.read_valid);

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from spikeheap.golden.queue import Queue
 from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.rtl.queue.ports import DELETE, POP, READ, SET
-from spikeheap.tb.queue.contract import COMMAND_CLOCKS, RESET_CLOCKS, read_clocks
+from spikeheap.tb.queue.contract import timing
 
 OP_NAMES = {SET: "SET", DELETE: "DELETE", POP: "POP", READ: "READ"}
 
@@ -27,17 +27,29 @@ class Scoreboard:
 
     def __init__(self, design: QueueDesign) -> None:
         self.model = Queue()
+        self.timing = timing(design)
         self.clock = 0
         self.comparisons = 0
         self._mask = (1 << design.key_bits) - 1
-        self._latency = read_clocks(design.id_bits)
         self._ready_at: int | None = None  # None until the first reset
+        self._settled_at = 0
+        self._shown: tuple[int, int] | None = None
+        self._tops: dict[int, tuple[int, int] | None] = {}  # by the clock that first shows them
         self._answers: dict[int, tuple[int, int | None]] = {}
         self._latest = "power-up"
 
     @property
     def ready(self) -> bool:
         return self._ready_at is not None and self.clock >= self._ready_at
+
+    @property
+    def settled(self) -> bool:
+        return self.ready and self.clock >= self._settled_at
+
+    @property
+    def wait(self) -> int:
+        """The clocks until a command can be taken."""
+        return max(0, (self._ready_at or 0) - self.clock)
 
     @property
     def answers_due(self) -> int:
@@ -58,11 +70,11 @@ class Scoreboard:
                     f"(after {self._latest})"
                 )
 
-        top = self.model.top()
+        top = self._shown = self._tops.pop(self.clock, self._shown)
         subject = f"top ID {top[1]}" if top else "empty queue"
-        expect("top_settled", self.ready, subject)
+        expect("top_settled", self.settled, subject)
         expect("cmd_ready", self.ready, subject)
-        if self.ready:
+        if self.settled or self.timing.steady:
             expect("top_valid", top is not None, subject)
             if top:
                 expect("top_id", top[1], subject)
@@ -83,7 +95,8 @@ class Scoreboard:
         if reset:
             self.model = Queue()
             self._answers.clear()
-            self._ready_at = self.clock + RESET_CLOCKS
+            self._tops, self._shown = {}, None
+            self._ready_at = self._settled_at = self.clock + self.timing.reset_clocks
             self._latest = f"reset at clock {self.clock}"
         elif offered and self.ready:
             self._take(offered)
@@ -91,7 +104,8 @@ class Scoreboard:
 
     def _take(self, command: Command) -> None:
         op, ident, key = command
-        self._ready_at = self.clock + COMMAND_CLOCKS
+        effect = max(self.clock, self._settled_at - 1) if op == POP else self.clock
+        self._ready_at = effect + self.timing.command_clocks
         operands = {SET: f" of ID {ident} to {key & self._mask}", POP: ""}
         self._latest = f"{OP_NAMES[op]}{operands.get(op, f' of ID {ident}')} at clock {self.clock}"
         if op == SET:
@@ -101,4 +115,7 @@ class Scoreboard:
         elif op == POP:
             self.model.pop()
         else:
-            self._answers[self.clock + self._latency] = ident, self.model.read(ident)
+            self._answers[self.clock + self.timing.read_clocks] = ident, self.model.read(ident)
+        if op != READ or not self.timing.steady:
+            self._settled_at = effect + self.timing.top_clocks
+            self._tops[self._settled_at] = self.model.top()

@@ -4,21 +4,19 @@ import pytest
 
 from spikeheap.errors import RunError
 from spikeheap.flows.convert import verilog
-from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.rtl.queue.shq import LAYOUTS
-from spikeheap.tb.queue import exhaustive, loop, reach
-from spikeheap.tb.queue.faults import keep_leaves, lose_leaves
+from spikeheap.tb.queue import loop
+from spikeheap.tb.queue.exhaustive import cases as exhaustive
+from spikeheap.tb.queue.faults import lose_leaves
 
-TINY = QueueDesign(id_bits=2, key_bits=1)
 
-
-@pytest.mark.parametrize("layout", LAYOUTS)
-def test_a_sample_of_the_exhaustive_check_and_a_short_soak(layout):
+@pytest.mark.parametrize("form", [*LAYOUTS, "tournament"])
+def test_a_sample_of_the_exhaustive_check_and_a_short_soak(form):
     for length, stride in ((1, 37), (2, 997)):
-        counts = exhaustive.check(layout, length, stride)
+        counts = exhaustive.check(form, length, stride)
         assert (counts["contents"], counts["sequences"]) == (4**8, 41**length)
         assert counts["cases"] >= 4**8 * 41**length // stride
-    counts = loop.run(exhaustive.small_queue(layout), "soak", 500_000)
+    counts = loop.run(exhaustive.small_queue(form), "soak", 500_000)
     assert counts["commands"] >= 500_000
     assert min(counts["resets"], counts["commands_when_full"], counts["commands_when_empty"]) > 0
 
@@ -30,12 +28,3 @@ def test_the_compiled_loop_finds_a_lost_leaf(tmp_path):
         exhaustive.check("compact", 1, source=source)
     with pytest.raises(RunError, match=r"clock \d+, ID \d: \w+ expected"):
         loop.run(design, "soak", 100_000, source=source)
-
-
-def test_the_smallest_queue_is_proved():
-    assert reach.prove(TINY) > 3**4  # at least a state for each content
-
-
-def test_the_proof_finds_a_leaf_that_overflows():
-    with pytest.raises(RunError, match=r"overflow fails after reset, .*SET"):
-        reach.prove(TINY, keep_leaves(TINY.key_bits))

@@ -6,19 +6,19 @@ from pathlib import Path
 import pytest
 
 from spikeheap.files import whole
-from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.tb.collisions import spoil_collisions
 from spikeheap.tb.queue.bench import run
+from spikeheap.tb.queue.loop import queue_of
+
+COMMANDS = "bench_commands,bench_traffic"
 
 
 def queues(*sizes):
-    """Run a test for each of these sizes, written as `IDxKEY-LAYOUT[-wrap]`."""
+    """Run a test for each of these sizes: `IDxKEY-LAYOUT[-wrap]` or `IDxKEY-tournament[-wrap]`."""
     designs = []
     for size in sizes:
-        ids, keys, layout, *wrap = re.split("[x-]", size)
-        designs.append(
-            QueueDesign(id_bits=int(ids), key_bits=int(keys), layout=layout, wrap=bool(wrap))
-        )
+        ids, keys, form, *wrap = re.split("[x-]", size)
+        designs.append(queue_of(form, id_bits=int(ids), key_bits=int(keys), wrap=bool(wrap)))
     return pytest.mark.parametrize("design", designs, ids=sizes)
 
 
@@ -35,24 +35,40 @@ def queues(*sizes):
     "20x32-full",
 )
 def test_commands(design):
-    run(design, "bench_commands")
+    run(design, COMMANDS)
 
 
-@queues("2x3-compact", "4x5-full-wrap", "7x14-compact-wrap")
+@queues("16x14-tournament-wrap")
+def test_random_commands_on_a_large_tournament(design):
+    """Each cocotb test begins with a sweep, which takes long at this size."""
+    run(design, "bench_traffic", "back_to_back", transform=spoil_collisions)
+
+
+@queues(
+    "2x3-compact",
+    "4x5-full-wrap",
+    "7x14-compact-wrap",
+    "2x1-tournament",
+    "3x1-tournament-wrap",
+    "4x2-tournament-wrap",
+    "5x64-tournament",
+    "8x33-tournament-wrap",
+    "9x8-tournament",
+)
 def test_a_read_at_the_edge_that_writes_its_word_is_never_used(design):
-    run(design, "bench_commands", transform=spoil_collisions)
+    run(design, COMMANDS, transform=spoil_collisions)
 
 
-@queues("2x3-compact", "3x4-full", "5x6-compact-wrap")
+@queues("2x3-compact", "3x4-full", "5x6-compact-wrap", "2x3-tournament", "5x6-tournament-wrap")
 def test_reset(design):
     run(design, "bench_reset", transform=spoil_collisions)
 
 
-@queues("4x3-compact", "3x4-full-wrap")
+@queues("4x3-compact", "3x4-full-wrap", "4x3-tournament", "11x4-tournament-wrap")
 def test_hazard_coverage(design):
     log = run(design, "bench_hazards", transform=spoil_collisions)
     report = re.search(r"<coverage>\n(.*)</coverage>", log, re.DOTALL)[1]
-    path = Path("build", "coverage", f"queue-{design.layout}.txt")
+    path = Path("build", "coverage", f"queue-{design.layout or design.kind}-{design.id_bits}.txt")
     path.parent.mkdir(parents=True, exist_ok=True)
     with whole(path) as scratch:
         scratch.write_text(f"{design}\n\n{report}")

@@ -7,7 +7,7 @@ from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.rtl.queue.ports import DELETE, SET
 from spikeheap.tb.collisions import spoil_collisions
 from spikeheap.tb.queue.bench import run
-from spikeheap.tb.queue.coverage import Coverage
+from spikeheap.tb.queue.directed.heap_coverage import HeapCoverage
 from spikeheap.tb.queue.faults import lose_leaves, spoil_output
 from spikeheap.tb.queue.scoreboard import Command
 
@@ -41,12 +41,12 @@ FAULTS = {
 def test_a_fault_is_reported_with_clock_values_and_command(fault, message, monkeypatch):
     monkeypatch.setenv("SIM", "icarus")  # Verilator has no X
     with pytest.raises(RunError, match=rf"clock \d+, .*{message}") as failure:
-        run(DESIGN, "bench_commands", "back_to_back|shared_leaf", transform=fault)
+        run(DESIGN, "bench_commands,bench_traffic", "back_to_back|shared_leaf", transform=fault)
     assert "Repeat with: make test TESTS='tb/queue/test_scoreboard.py::" in str(failure.value)
 
 
 def test_coverage_counts_only_what_happened():
-    coverage = Coverage(3)
+    coverage = HeapCoverage(3)
     coverage.sample(10, Command(SET, 4, 1), {4: 1})
     coverage.sample(14, Command(DELETE, 5), {4: 1})
     assert coverage.counts == {("sibling IDs", SET, DELETE, 4): 1}

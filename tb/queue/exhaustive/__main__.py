@@ -2,28 +2,16 @@
 
 import argparse
 import time
-from pathlib import Path
 
-from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.rtl.queue.shq import LAYOUTS
 from spikeheap.tb.entry import enter, positive
 from spikeheap.tb.queue import loop
-
-KEY_VALUES = 3
-
-
-def small_queue(layout: str) -> QueueDesign:
-    return QueueDesign(id_bits=3, key_bits=2, layout=layout)
-
-
-def check(layout: str, length: int, stride: int = 1, source: Path | None = None) -> dict[str, int]:
-    """One in `stride` of all the cases that have `length` commands."""
-    return loop.run(small_queue(layout), "exhaustive", KEY_VALUES, length, stride, source=source)
+from spikeheap.tb.queue.exhaustive.cases import check
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--layout", choices=LAYOUTS, help="only this one")
+    loop.add_forms(parser)
     parser.add_argument(
         "--stride",
         type=positive,
@@ -34,11 +22,11 @@ def main() -> None:
     args = parser.parse_args()
 
     for length, name, stride in ((1, "commands", 1), (2, "pairs", args.stride)):
-        for layout in [args.layout] if args.layout else LAYOUTS:
+        for form in loop.chosen_forms(args, LAYOUTS):
             began = time.monotonic()
-            n = check(layout, length, stride)
+            n = check(form, length, stride)
             print(
-                f"{layout}: {n['contents']:,} contents x {n['sequences']:,} {name}: "
+                f"{form}: {n['contents']:,} contents x {n['sequences']:,} {name}: "
                 f"{n['cases']:,} of {n['contents'] * n['sequences']:,} cases, "
                 f"{n['clocks']:,} clocks, no mismatch ({time.monotonic() - began:.0f} s)",
                 flush=True,

@@ -1,4 +1,4 @@
-"""cocotb tests of reset, which must leave nothing behind although it clears no RAM."""
+"""cocotb tests of reset, which must leave nothing behind."""
 
 from itertools import product
 from typing import Any
@@ -7,17 +7,18 @@ import cocotb
 
 from spikeheap.rtl.queue.ports import DELETE, POP, READ, SET
 from spikeheap.tb.queue.bench import Bench
-from spikeheap.tb.queue.contract import read_clocks
+from spikeheap.tb.queue.random.traffic import GROWING, Traffic, branch
 from spikeheap.tb.queue.scoreboard import Command
-from spikeheap.tb.queue.traffic import GROWING, Traffic, branch
 
 
 @cocotb.test
 async def one_clock_of_reset_at_every_phase_of_a_command(dut: Any) -> None:
-    """Each operation works on a full path, and is cut off at each clock of its way down."""
+    """Each operation works on a full path, and is cut off at each clock of its way."""
     bench = await Bench.start(dut)
     rng, bits = bench.rng, bench.design.id_bits
-    for op, delay in product((SET, DELETE, POP, READ), range(read_clocks(bits) + 2)):
+    timing = bench.scoreboard.timing
+    longest = max(timing.read_clocks, 2 * timing.top_clocks)  # a POP waits, and then climbs
+    for op, delay in product((SET, DELETE, POP, READ), range(longest + 2)):
         idents = branch(rng.getrandbits(bits), bits, rng)[::-1]
         await bench.fill((ident, key) for key, ident in enumerate(idents))
         await bench.send(Command(op, idents[-1 if op == READ else 0], bits + 1))
@@ -25,6 +26,19 @@ async def one_clock_of_reset_at_every_phase_of_a_command(dut: Any) -> None:
         await bench.reset(rng.choice((None, Command(SET, idents[-1]))))
         # The old entries must stay gone as new ones uncover their nodes.
         await bench.fill((ident, bits + 1) for ident in rng.sample(idents, rng.randint(1, bits)))
+        await bench.audit(idents)
+
+
+@cocotb.test
+async def a_second_reset_at_every_clock_of_the_first(dut: Any) -> None:
+    bench = await Bench.start(dut)
+    idents = range(1 << bench.design.id_bits)
+    for delay in range(bench.scoreboard.timing.reset_clocks + 1):
+        await bench.fill((ident, 0) for ident in idents)
+        await bench.reset()
+        await bench.idle(delay)
+        await bench.reset()
+        await bench.fill([(bench.rng.choice(idents), 1)])
         await bench.audit(idents)
 
 

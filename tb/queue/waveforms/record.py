@@ -1,11 +1,10 @@
-"""Prints the waveforms of docs/queue.md, from a simulation."""
+"""Runs the benches that draw the waveforms."""
 
 import contextlib
 import io
 import re
 
 from spikeheap.rtl.queue.design import QueueDesign
-from spikeheap.tb.entry import enter
 from spikeheap.tb.queue.bench import run
 
 
@@ -13,7 +12,3 @@ def waveforms() -> list[str]:
     with contextlib.redirect_stdout(io.StringIO()):
         log = run(QueueDesign(id_bits=2, key_bits=8), "bench_waveforms")
     return re.findall(r"<waveform>\n(.*?)</waveform>", log, re.DOTALL)
-
-
-if __name__ == "__main__":
-    enter(lambda: print(*waveforms(), sep="\n"))

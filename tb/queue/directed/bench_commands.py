@@ -1,4 +1,4 @@
-"""cocotb tests for a queue of any size, layout and kind of key."""
+"""Directed cocotb tests for a queue of any kind, size, layout and kind of key."""
 
 from itertools import permutations
 from typing import Any
@@ -7,18 +7,12 @@ import cocotb
 
 from spikeheap.rtl.queue.ports import DELETE, POP, READ, SET
 from spikeheap.tb.queue.bench import Bench
-from spikeheap.tb.queue.contract import COMMAND_CLOCKS, read_clocks
+from spikeheap.tb.queue.directed.heap_tree import placement
+from spikeheap.tb.queue.random.traffic import Traffic, branch, start
 from spikeheap.tb.queue.scoreboard import Command
-from spikeheap.tb.queue.traffic import GROWING, SHRINKING, STEADY, Traffic, branch
-from spikeheap.tb.queue.tree import placement
 
 _FILLED_BITS = 8
 """A larger queue is filled only in one subtree of this height."""
-
-
-async def _start(dut: Any) -> tuple[Bench, Traffic]:
-    bench = await Bench.start(dut)
-    return bench, Traffic(bench.design, bench.rng)
 
 
 async def _fill_path(bench: Bench, traffic: Traffic, ident: int) -> list[int]:
@@ -34,7 +28,7 @@ async def _fill_path(bench: Bench, traffic: Traffic, ident: int) -> list[int]:
 
 @cocotb.test
 async def an_empty_queue_ignores_removals(dut: Any) -> None:
-    bench, traffic = await _start(dut)
+    bench, traffic = await start(dut)
     ident = traffic.idents[-1]
     for _ in range(2):
         await bench.send(Command(POP), Command(DELETE, ident), Command(READ, ident))
@@ -43,32 +37,8 @@ async def an_empty_queue_ignores_removals(dut: Any) -> None:
 
 
 @cocotb.test
-async def random_commands_back_to_back(dut: Any) -> None:
-    bench, traffic = await _start(dut)
-    await bench.settle()
-    began, mixes = bench.scoreboard.clock, [GROWING, STEADY, GROWING, SHRINKING]
-    for weights in mixes:
-        for _ in range(100):
-            await bench.send(traffic.command(bench.keys, weights))
-    assert bench.scoreboard.clock - began == COMMAND_CLOCKS * (100 * len(mixes) - 1) + 1
-    await bench.audit(traffic.idents)
-
-
-@cocotb.test
-async def random_commands_with_gaps_and_withdrawn_offers(dut: Any) -> None:
-    bench, traffic = await _start(dut)
-    for weights in (GROWING, STEADY):
-        for _ in range(400):
-            await bench.clock(
-                traffic.command(bench.keys, weights) if bench.rng.random() < 0.5 else None
-            )
-        await bench.idle(2 * read_clocks(bench.design.id_bits))
-    await bench.audit(traffic.idents)
-
-
-@cocotb.test
 async def a_full_queue_keeps_every_entry(dut: Any) -> None:
-    bench, traffic = await _start(dut)
+    bench, traffic = await start(dut)
     rng, bits = bench.rng, bench.design.id_bits
     height = bits if bits <= _FILLED_BITS else 5
     first = rng.getrandbits(bits - height) << height
@@ -80,7 +50,7 @@ async def a_full_queue_keeps_every_entry(dut: Any) -> None:
 
 @cocotb.test
 async def ties_go_to_the_lowest_id(dut: Any) -> None:
-    bench, traffic = await _start(dut)
+    bench, traffic = await start(dut)
     idents = bench.rng.sample(traffic.idents, len(traffic.idents))
     await bench.fill((ident, traffic.span - 1) for ident in idents)
     await bench.audit([])
@@ -88,7 +58,7 @@ async def ties_go_to_the_lowest_id(dut: Any) -> None:
 
 @cocotb.test
 async def a_key_raised_onto_a_tie_falls_behind_lower_ids(dut: Any) -> None:
-    bench, traffic = await _start(dut)
+    bench, traffic = await start(dut)
     tie = traffic.span - 1
     await bench.fill((ident, tie) for ident in traffic.idents[:16])
     for ident in traffic.idents[:16]:
@@ -98,7 +68,7 @@ async def a_key_raised_onto_a_tie_falls_behind_lower_ids(dut: Any) -> None:
 
 @cocotb.test
 async def one_id_twice_in_a_row_at_the_end_of_a_full_path(dut: Any) -> None:
-    bench, traffic = await _start(dut)
+    bench, traffic = await start(dut)
     last = (1 << bench.design.id_bits) - 1
     for ident in (0, last, bench.rng.randint(0, last)):
         idents = await _fill_path(bench, traffic, ident)
@@ -112,7 +82,7 @@ async def one_id_twice_in_a_row_at_the_end_of_a_full_path(dut: Any) -> None:
 @cocotb.test
 async def a_shared_leaf_serves_both_its_parents(dut: Any) -> None:
     """Four IDs of one leaf, with the path above them full, take their turns in it."""
-    bench, traffic = await _start(dut)
+    bench, traffic = await start(dut)
     bits, top = bench.design.id_bits, traffic.span - 1
     first = bench.rng.getrandbits(bits) & ~3
     above = branch(first, bits, bench.rng)[3:]
@@ -130,7 +100,7 @@ async def a_shared_leaf_serves_both_its_parents(dut: Any) -> None:
 @cocotb.test
 async def keys_climb_through_their_range(dut: Any) -> None:
     """As timestamps do. Wrapping keys pass zero several times, as far apart as they may be."""
-    bench, traffic = await _start(dut)
+    bench, traffic = await start(dut)
     rng, size = bench.rng, 1 << bench.design.key_bits
     end = 4 * size if bench.design.wrap else size - 1
     now = 0

@@ -8,8 +8,8 @@ from functools import partial
 from spikeheap.errors import RunError
 from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.tb.entry import enter
-from spikeheap.tb.queue import bounded, reach
 from spikeheap.tb.queue.faults import keep_leaves, lose_leaves, spoil_output
+from spikeheap.tb.queue.formal import bounded, reach
 
 SMALLEST = QueueDesign(id_bits=2, key_bits=1)
 PROVED = [

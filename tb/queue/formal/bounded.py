@@ -6,7 +6,7 @@ import subprocess
 
 from spikeheap.errors import RunError
 from spikeheap.rtl.queue.design import QueueDesign
-from spikeheap.tb.queue.circuit import circuit
+from spikeheap.tb.queue.formal.circuit import circuit
 from spikeheap.tb.simulator import Transform
 from spikeheap.tools import program
 

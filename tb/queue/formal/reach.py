@@ -11,8 +11,8 @@ from spikeheap.errors import RunError
 from spikeheap.flows.cache import cached
 from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.rtl.queue.ports import DELETE, POP, READ, SET
-from spikeheap.tb.queue.circuit import circuit
-from spikeheap.tb.queue.contract import COMMAND_CLOCKS, RESET_CLOCKS
+from spikeheap.tb.queue.contract import timing
+from spikeheap.tb.queue.formal.circuit import circuit
 from spikeheap.tb.simulator import Transform
 from spikeheap.tools import program
 
@@ -27,16 +27,17 @@ def moves(design: QueueDesign) -> dict[str, list[Inputs]]:
 
     A later reset needs no move: it starts from a state that the first, all X, includes.
     """
+    clocks = timing(design)
     anything: Inputs = {"rst": 0}
 
     def command(op: int, **operands: int) -> list[Inputs]:
         return [
             {"rst": 0, "cmd_valid": 1, "op": op, **operands},
-            *[anything] * (COMMAND_CLOCKS - 1),
+            *[anything] * (clocks.command_clocks - 1),
         ]
 
     found = {
-        "reset": [{"rst": 1}, *[anything] * (RESET_CLOCKS - 1)],
+        "reset": [{"rst": 1}, *[anything] * (clocks.reset_clocks - 1)],
         "idle": [{"rst": 0, "cmd_valid": 0}],
         "POP": command(POP),
     }

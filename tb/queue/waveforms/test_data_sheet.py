@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from spikeheap.tb.queue.waveforms import waveforms
+from spikeheap.tb.queue.waveforms.record import waveforms
 
-DATA_SHEET = Path(__file__).parents[2] / "docs" / "queue.md"
+DATA_SHEET = Path(__file__).parents[3] / "docs" / "queue.md"
 
 
 def test_its_waveforms_are_those_of_a_simulation():

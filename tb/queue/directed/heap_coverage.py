@@ -1,26 +1,16 @@
-"""Functional coverage: which pairs of commands met at which hazards, how many clocks apart.
-
-It is worked out from the commands and the model, so it names no signal inside the queue.
-"""
+"""The hazards of the heap, worked out from where its entries must lie."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import product
 
-from spikeheap.rtl.queue.ports import DELETE, POP, READ, SET
-from spikeheap.tb.queue.contract import COMMAND_CLOCKS
-from spikeheap.tb.queue.scoreboard import OP_NAMES, Command
-from spikeheap.tb.queue.tree import Node, placement
+from spikeheap.rtl.queue.ports import POP, READ, SET
+from spikeheap.tb.queue.contract import HEAP_CLOCKS
+from spikeheap.tb.queue.directed.coverage import ANY, BY_ID, CHANGE, REMOVE, Coverage, pairs
+from spikeheap.tb.queue.directed.heap_tree import Node, placement
+from spikeheap.tb.queue.scoreboard import Command
 
-GAPS = tuple(range(COMMAND_CLOCKS, COMMAND_CLOCKS + 4))
-"""Clocks between the two commands. The last stands for itself and all longer ones."""
-
-Bin = tuple[str, int, int, int]
-"""A hazard, the first and the second operation, and the gap."""
-
-_ANY, _CHANGE, _REMOVE = (SET, DELETE, POP, READ), (SET, DELETE, POP), (DELETE, POP)
-_BY_ID = (SET, DELETE, READ)
+GAPS = tuple(range(HEAP_CLOCKS, HEAP_CLOCKS + 4))
 
 
 @dataclass(frozen=True)
@@ -41,17 +31,19 @@ class _Step:
         return next((node for node, ident in self.before.items() if ident == self.ident), None)
 
 
-class Coverage:
+class HeapCoverage(Coverage):
     def __init__(self, id_bits: int) -> None:
+        super().__init__()
         self.id_bits = id_bits
-        self.counts: Counter[Bin] = Counter()
         self._last: _Step | None = None
 
     def reset(self) -> None:
         self._last = None
 
-    def sample(self, clock: int, command: Command, keys: Mapping[int, int]) -> None:
-        """`keys` is the queue's content after `command`."""
+    def gaps(self, hazard: str) -> Sequence[int]:
+        return GAPS
+
+    def sample(self, clock: int, command: Command, keys: Mapping[int, int], wait: int = 0) -> None:
         first = self._last
         before, after = first.after if first else {}, placement(keys, self.id_bits)
         ident = before.get((0, 0)) if command.op == POP else command.ident
@@ -103,56 +95,30 @@ class Coverage:
         return names.get(self.id_bits - shared, f"same path to level {shared}")
 
     def goals(self) -> dict[str, list[tuple[int, int]]]:
-        """Each hazard, and all the pairs of operations that can meet at it."""
         bits = self.id_bits
-
-        def pairs(firsts: tuple[int, ...], seconds: tuple[int, ...]) -> list[tuple[int, int]]:
-            return list(product(firsts, seconds))
-
         goals = {
-            "queue empty": pairs((*_REMOVE, READ), _ANY),
-            "queue full": pairs((SET, READ), _ANY),
-            "both find their ID on top": pairs(_ANY, _ANY),
-            **{self._relation(shared): pairs(_ANY, _ANY) for shared in range(bits)},
+            "queue empty": pairs((*REMOVE, READ), ANY),
+            "queue full": pairs((SET, READ), ANY),
+            "both find their ID on top": pairs(ANY, ANY),
+            **{self._relation(shared): pairs(ANY, ANY) for shared in range(bits)},
             # An ID that has been removed is not on top for a POP to take.
-            "same ID": pairs(_ANY, _BY_ID) + pairs((SET, READ), (POP,)),
+            "same ID": pairs(ANY, BY_ID) + pairs((SET, READ), (POP,)),
         }
         for level in range(bits + 1):
             # A POP finds its ID at level 0, and a removal leaves the last level empty.
-            firsts = _CHANGE if level < bits else (SET,)
-            seconds = _BY_ID if level else _ANY
+            firsts = CHANGE if level < bits else (SET,)
+            seconds = BY_ID if level else ANY
             goals[f"finds its ID just written, level {level}"] = pairs(firsts, seconds)
         for level in range(bits):
-            goals[f"writes the same node, level {level}"] = pairs(_CHANGE, _CHANGE)
-        goals[f"writes the same node, level {bits}"] = pairs((SET,), _CHANGE) + pairs(
-            _REMOVE, (SET,)
-        )
+            goals[f"writes the same node, level {level}"] = pairs(CHANGE, CHANGE)
+        goals[f"writes the same node, level {bits}"] = pairs((SET,), CHANGE) + pairs(REMOVE, (SET,))
         for level in range(1, bits):
-            goals[f"writes the sibling, level {level}"] = pairs(_CHANGE, _CHANGE)
-            goals[f"meets one of two writes, level {level}"] = pairs((SET,), _CHANGE)
+            goals[f"writes the sibling, level {level}"] = pairs(CHANGE, CHANGE)
+            goals[f"meets one of two writes, level {level}"] = pairs((SET,), CHANGE)
         for level in range(bits):
             goals[f"writes below a new node, level {level}"] = [(SET, SET)]
         for level in range(bits + 1):
-            emptying = _CHANGE if level else _REMOVE
+            emptying = CHANGE if level else REMOVE
             goals[f"refills an emptied node, level {level}"] = pairs(emptying, (SET,))
-        goals["shared leaf passes to the other parent"] = pairs(_CHANGE, (SET,))
+        goals["shared leaf passes to the other parent"] = pairs(CHANGE, (SET,))
         return goals
-
-    def bins(self) -> list[Bin]:
-        goals = self.goals()
-        return [(name, *pair, gap) for name in goals for pair in goals[name] for gap in GAPS]
-
-    def missing(self) -> list[str]:
-        return [
-            f"{hazard}: {OP_NAMES[first]} then {OP_NAMES[second]}, {gap} clocks apart"
-            for hazard, first, second, gap in self.bins()
-            if not self.counts[hazard, first, second, gap]
-        ]
-
-    def report(self) -> str:
-        lines = [f"{'hazard':44}{'bins':>6}{'hit':>6}{'samples':>9}"]
-        bins = self.bins()
-        for hazard in [*self.goals(), "all"]:
-            hits = [self.counts[each] for each in bins if hazard in (each[0], "all")]
-            lines.append(f"{hazard:44}{len(hits):6}{sum(map(bool, hits)):6}{sum(hits):9}")
-        return "\n".join(lines)

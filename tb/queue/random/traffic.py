@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from random import Random
+from typing import Any
 
 from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.rtl.queue.ports import DELETE, POP, READ, SET
+from spikeheap.tb.queue.bench import Bench
 from spikeheap.tb.queue.scoreboard import Command
 
-GROWING, STEADY, SHRINKING = (12, 1, 1, 2), (5, 2, 1, 2), (2, 3, 3, 2)
+GROWING, STEADY, SHRINKING, NO_POPS = (12, 1, 1, 2), (5, 2, 1, 2), (2, 3, 3, 2), (4, 3, 0, 1)
 """Weights of SET, DELETE, POP and READ."""
 
 
@@ -53,3 +55,8 @@ class Traffic:
         edge, close = rng.choice((low, high)), other + rng.randint(-1, 1)
         key = rng.choice((rng.randint(low, high), sinking, sinking, other, flipped, edge, close))
         return min(max(key, low), high)
+
+
+async def start(dut: Any) -> tuple[Bench, Traffic]:
+    bench = await Bench.start(dut)
+    return bench, Traffic(bench.design, bench.rng)

@@ -1,0 +1,1 @@
+"""The tournament queue, and the winner tree that it is made of."""

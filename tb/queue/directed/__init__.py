@@ -1,0 +1,1 @@
+"""Chosen cases: corners, resets and hazards."""

@@ -1,0 +1,1 @@
+"""Every case of a small queue, under Verilator."""

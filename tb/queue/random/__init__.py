@@ -1,0 +1,1 @@
+"""Random traffic under cocotb."""

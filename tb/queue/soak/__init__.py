@@ -1,0 +1,1 @@
+"""Long random runs under Verilator."""

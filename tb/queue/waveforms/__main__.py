@@ -1,0 +1,7 @@
+"""Prints the waveforms of docs/queue.md, from a simulation."""
+
+from spikeheap.tb.entry import enter
+from spikeheap.tb.queue.waveforms.record import waveforms
+
+if __name__ == "__main__":
+    enter(lambda: print(*waveforms(), sep="\n"))
