@@ -1,4 +1,4 @@
-"""The one driver of the core. Every hardware engine is this, over a `Link` of its own."""
+"""The driver of `shq_core`. Each of its hardware engines is this, over a `Link` of its own."""
 
 from collections.abc import Callable
 
@@ -6,7 +6,8 @@ import numpy as np
 
 from spikeheap.engines import layout
 from spikeheap.engines.base import Engine
-from spikeheap.engines.link import Beats, Link
+from spikeheap.engines.control import Control
+from spikeheap.engines.link import Link
 from spikeheap.errors import InputError, RunError
 from spikeheap.golden.model import Ints, Tables
 from spikeheap.golden.network import Network, RunawayCascade
@@ -15,24 +16,17 @@ from spikeheap.rtl.core import register_map as fields
 from spikeheap.rtl.core.parameters import MOST_NEURONS, Parameters
 from spikeheap.rtl.core.register_map import Register, Window
 
-_PATIENCE = 200
-"""Polls that a running core may go without progress, before long fan-outs are allowed for."""
 
-
-class Driver(Engine):
+class Driver(Control, Engine):
     """Asks the core what it is. `clear` and `load` then make it ready to `advance`."""
 
+    registers = Register
     clocks: int
 
     def __init__(self, link: Link, progress: Callable[[int], None] = lambda events: None) -> None:
-        self.link = link
-        self._progress = progress
-        found = self._read(Register.IDENTITY, Register.WIDTHS)
-        if found[Register.IDENTITY] != fields.IDENTITY:
-            raise RunError(
-                f"this is no spikeheap core: its identity is 0x{found[Register.IDENTITY]:08X}, "
-                f"not 0x{fields.IDENTITY:08X}"
-            )
+        super().__init__(link, progress)
+        self._identify(fields.IDENTITY)
+        found = self._read(Register.PES, Register.WIDTHS)
         time, potential, pixel, weight = found[Register.WIDTHS].to_bytes(4, "little")
         try:
             self.core = Parameters(
@@ -47,20 +41,10 @@ class Driver(Engine):
         except ValueError as error:
             raise RunError(f"the core describes itself wrongly: {error}") from None
 
-    def clear(self) -> None:
-        """Stop the core and make it forget its network, whatever it was doing.
-
-        Input spikes that a runaway cascade left waiting in the link are not withdrawn.
-        """
-        self._set(Register.CONTROL, 1 << fields.CLEAR)
-        while len(self.link.run()):
-            pass
-        self.events = self.clocks = self._now = self._inputs_sent = 0
-
     def load(self, network: Network) -> None:
         """Put `network` in a cleared core."""
         self._check_fit(network)
-        self._network = network
+        self._network, self._inputs_sent = network, 0
         cells = layout.cells(network, self.core.pes)
         self._sites = layout.sites(cells, self.core)
         self._neuron_at = np.full(self.core.pes * self.core.depth, -1)
@@ -83,8 +67,7 @@ class Driver(Engine):
         self._set(Register.STREAM, record)
         self._set(Register.UNTIL, until)
         events_before = self.events
-        self._set(Register.CONTROL, 1 << fields.RUN)
-        beats, status = self._follow_run()
+        beats, status = self._run(patience=(self.core.synapses + self._inputs_sent) // 8)
         if status >> fields.RUNAWAY & 1:
             raise RunawayCascade(self._now, self._network.cascade_limit)
         if record and len(beats) != self.events - events_before:
@@ -98,11 +81,8 @@ class Driver(Engine):
         return np.column_stack((ticks, self._neuron_at[sites]))
 
     def state(self) -> Ints:
-        words = np.zeros(len(self._neuron_at), np.int64)
-        sites = np.sort(self._sites)
-        for run in np.split(sites, np.flatnonzero(np.diff(sites) > 1) + 1):
-            words[run] = self.link.read(Window.NEURONS.address + 4 * int(run[0]), len(run))
-        return self._now + (words[self._sites] - self._now) % (1 << self.core.due_bits)
+        words = self._fetch(Window.NEURONS, self._sites)
+        return self._now + (words - self._now) % (1 << self.core.due_bits)
 
     def _check_fit(self, network: Network) -> None:
         core = self.core
@@ -153,37 +133,6 @@ class Driver(Engine):
         self.link.send((ticks << 32 | _synapse_words(neurons, weights)).astype(np.uint64))
         self._set(Register.INPUTS, promised)
         self._inputs_sent = promised
-
-    def _follow_run(self) -> tuple[Beats, int]:
-        """Gather spikes until the core stops; return them and its last status."""
-        gathered, stuck = [], 0
-        while True:
-            gathered.append(self.link.run())
-            before = self.events, self._now
-            found = self._read(Register.STATUS, Register.CLOCKS_HIGH)
-            self._now = found[Register.NOW]
-            self.events = found[Register.EVENTS_HIGH] << 32 | found[Register.EVENTS_LOW]
-            self.clocks = found[Register.CLOCKS_HIGH] << 32 | found[Register.CLOCKS_LOW]
-            self._progress(self.events)
-            if not found[Register.STATUS] >> fields.RUNNING & 1:
-                break
-            stuck = 0 if len(gathered[-1]) or before != (self.events, self._now) else stuck + 1
-            if stuck > _PATIENCE + (self.core.synapses + self._inputs_sent) // 8:
-                raise RunError(f"the core is stuck in tick {self._now}, after {self.events} events")
-        while len(beats := self.link.run()):
-            gathered.append(beats)
-        return np.concatenate(gathered), found[Register.STATUS]
-
-    def _set(self, register: Register, value: int) -> None:
-        self.link.write(register.address, np.array([value], np.uint32))
-
-    def _write(self, window: Window, words: Ints, *, start: int = 0) -> None:
-        self.link.write(window.address + 4 * start, words.astype(np.uint32))
-
-    def _read(self, first: Register, last: Register) -> dict[Register, int]:
-        """The registers from `first` to `last`, read in that order."""
-        words = self.link.read(first.address, last.number - first.number + 1).tolist()
-        return dict(zip(list(Register)[first.number : last.number + 1], words, strict=True))
 
 
 def _synapse_words(targets: Ints, weights: Ints) -> Ints:

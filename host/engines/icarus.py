@@ -16,40 +16,42 @@ from spikeheap.engines.base import Engine
 from spikeheap.engines.layout import design_for
 from spikeheap.errors import RunError
 from spikeheap.files import whole
+from spikeheap.flows.convert import Design
 from spikeheap.golden.model import Ints
 from spikeheap.golden.network import Network
-from spikeheap.rtl.core.design import CoreDesign
 from spikeheap.settings import Options
 from spikeheap.tb import simulator
 
 CONNECTION = "SPIKEHEAP_CONNECTION"
 """The environment variable that gives the bench its file descriptor."""
+OPEN = "__init__"
+"""The first call, which makes the driver."""
 _SLOW_NEURONS = 4096
 _SECONDS_TO_END = 10
 
 log = logging.getLogger("spikeheap")
 
 
-class IcarusEngine(Engine):
-    def __init__(self, network: Network, options: Options) -> None:
+class RemoteDriver:
+    """`driver(bench, network, progress)` in a simulator of `design`; `driver` is "module:class"."""
+
+    events: int
+    clocks: int | None
+    comparisons: int | None
+
+    def __init__(self, design: Design, driver: str, network: Any, options: Options) -> None:
         self._progress = options.progress
         with ExitStack() as held:
-            self._start(design_for(network, options), options, held)
+            self._start(design, options, held)
             self._held = held.pop_all()
         try:
             log.info("loading %s neurons into the core, under Icarus", f"{network.neurons:,}")
             if network.neurons > _SLOW_NEURONS:
                 log.warning("at this size Icarus takes long; the engine verilator is far faster")
-            self._call("load", network=network)
+            self._call(OPEN, driver, network)
         except BaseException:
             self.close()
             raise
-
-    def advance(self, until: int, *, record: bool = True) -> Ints:
-        return self._call("advance", until=until, record=record)
-
-    def state(self) -> Ints:
-        return self._call("state")
 
     def finish(self) -> None:
         self._call("finish")
@@ -60,7 +62,7 @@ class IcarusEngine(Engine):
             self._held.__exit__(KeyboardInterrupt, KeyboardInterrupt(), None)
         self._held.close()
 
-    def _start(self, design: CoreDesign, options: Options, held: ExitStack) -> None:
+    def _start(self, design: Design, options: Options, held: ExitStack) -> None:
         folder = Path(held.enter_context(tempfile.TemporaryDirectory(prefix="spikeheap-")))
         waves = held.enter_context(whole(options.waves)) if options.waves else None
         self._connection, far_end = Pipe()
@@ -93,10 +95,10 @@ class IcarusEngine(Engine):
             self._process.kill()
             self._process.wait()
 
-    def _call(self, method: str, **arguments: Any) -> Any:
+    def _call(self, method: str, *arguments: Any, **keywords: Any) -> Any:
         self._busy = True
         try:
-            self._connection.send((method, arguments))
+            self._connection.send((method, arguments, keywords))
             while isinstance(reply := self._connection.recv(), int):
                 self._progress(reply)
         except (EOFError, OSError):
@@ -109,3 +111,15 @@ class IcarusEngine(Engine):
         if isinstance(result, Exception):
             raise result
         return result
+
+
+class IcarusEngine(RemoteDriver, Engine):
+    def __init__(self, network: Network, options: Options) -> None:
+        design = design_for(network, options)
+        super().__init__(design, "spikeheap.tb.core.bench:CheckedDriver", network, options)
+
+    def advance(self, until: int, *, record: bool = True) -> Ints:
+        return self._call("advance", until, record=record)
+
+    def state(self) -> Ints:
+        return self._call("state")

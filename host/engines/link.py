@@ -1,4 +1,4 @@
-"""The wires between the driver and a core: one bus and two streams."""
+"""The wires between the driver and a core: one bus, two streams, and perhaps a memory."""
 
 from typing import Protocol
 
@@ -24,3 +24,6 @@ class Link(Protocol):
     def run(self) -> Beats:
         """Let both streams flow for a bounded while; return the spike beats that have come
         since the last call. Once the core has stopped, an empty result means none is left."""
+
+    def store(self, address: int, words: Words) -> None:
+        """Put words in the memory that the core's AXI4 master reads, from byte `address` on."""

@@ -1,11 +1,12 @@
-// A clock, an AXI4-Lite master and both stream ends around the core, for verilator.py.
-// STIMULUS is defined for a core that has that stream.
+// A clock, an AXI4-Lite master and both stream ends around the core, for verilator_link.py.
+// STIMULUS is defined for a core that has that stream, and MEMORY for one with an AXI4 master.
 
 #include <cstdint>
 #include <deque>
 
 #include "Vtop.h"
 #include "verilated.h"
+#include "verilator_memory.h"
 
 namespace {
 
@@ -16,6 +17,7 @@ struct Link {
     VerilatedContext context;
     Vtop core{&scrambled(context)};
     std::deque<uint64_t> spikes, stimulus;
+    Memory memory;
 
     // Registers and RAMs start with garbage, as in a chip.
     static VerilatedContext& scrambled(VerilatedContext& context) {
@@ -34,6 +36,9 @@ struct Link {
             core.stimulus_tdata = stimulus.front();
             if (core.stimulus_tready) stimulus.pop_front();
         }
+#endif
+#ifdef MEMORY
+        memory.clock(core);
 #endif
         core.clk = 0;
         core.eval();
@@ -106,11 +111,15 @@ void link_send(Link* link, const uint64_t* beats, uint32_t count) {
     link->stimulus.insert(link->stimulus.end(), beats, beats + count);
 }
 
-// Runs so many clocks, and hands over at most as many spikes. Returns their number.
-uint32_t link_run(Link* link, uint64_t* beats, uint32_t clocks) {
+void link_store(Link* link, uint32_t address, const uint32_t* words, uint32_t count) {
+    link->memory.store(address, words, size_t{4} * count);
+}
+
+// Runs so many clocks, and hands over at most `room` spikes. Returns their number.
+uint32_t link_run(Link* link, uint32_t clocks, uint64_t* beats, uint32_t room) {
     for (uint32_t n = 0; n < clocks; n++) link->clock();
     uint32_t count = 0;
-    for (; count < clocks && !link->spikes.empty(); count++) {
+    for (; count < room && !link->spikes.empty(); count++) {
         beats[count] = link->spikes.front();
         link->spikes.pop_front();
     }

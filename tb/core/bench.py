@@ -1,8 +1,8 @@
-"""The core's bench: clock, reset, bus models, and the common driver under a scoreboard."""
+"""The bench of every core: clock, reset and bus models. Also `shq_core`'s checked driver."""
 
 import logging
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 import cocotb
 import numpy as np
@@ -12,6 +12,8 @@ from cocotb.triggers import ClockCycles, RisingEdge, Timer, with_timeout
 from cocotbext.axi import (
     AxiLiteBus,
     AxiLiteMaster,
+    AxiRamRead,
+    AxiReadBus,
     AxiResp,
     AxiStreamBus,
     AxiStreamSink,
@@ -31,12 +33,17 @@ _CLOCKS_A_WORD = 200
 """How long a bus access may take, with every pause of a test in it, before it counts as hung."""
 
 
+class Watcher(Protocol):
+    def check_clock(self, clock: int, trace: str, /) -> None:
+        """Given the bits of `trace_out` at every edge. Raises `Mismatch`."""
+
+
 class Bench:
     """Also the driver's `Link`. The driver blocks, so it runs in a `cocotb.task.bridge` thread."""
 
     def __init__(self, dut: Any) -> None:
         self.dut = dut
-        self.scoreboard: Scoreboard | None = None
+        self.scoreboard: Watcher | None = None
         self._failure: Mismatch | None = None
 
     async def start(self) -> None:
@@ -50,6 +57,9 @@ class Bench:
         self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "spikes"), dut.clk)
         if hasattr(dut, "stimulus_tdata"):
             self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "stimulus"), dut.clk)
+        if hasattr(dut, "memory_rdata"):
+            port = AxiReadBus.from_prefix(dut, "memory")
+            self.memory = AxiRamRead(port, dut.clk, dut.rst, size=1 << len(dut.memory_araddr))
         await RisingEdge(dut.clk)
         dut.rst.value = 0
         cocotb.start_soon(self._watch())
@@ -75,6 +85,9 @@ class Bench:
         data = resume(flow)()
         self._raise_failure()
         return np.frombuffer(data, "<u8")
+
+    def store(self, address: int, words: Words) -> None:
+        self.memory.write(address, words.astype("<u4").tobytes())
 
     def _transfer(self, access: Any, address: int, operand: bytes | int, words: int) -> Any:
         async def transfer() -> Any:

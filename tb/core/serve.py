@@ -1,16 +1,17 @@
 """The bench behind `--engine icarus`: it does what that engine asks, under the scoreboard."""
 
 import os
+import pkgutil
 from multiprocessing.connection import Connection
 from typing import Any
 
 import cocotb
 from cocotb.task import bridge
 
-from spikeheap.engines.icarus import CONNECTION
+from spikeheap.engines.icarus import CONNECTION, OPEN
 from spikeheap.errors import MismatchError, SpikeheapError
 from spikeheap.golden.network import RunawayCascade
-from spikeheap.tb.core.bench import Bench, CheckedDriver
+from spikeheap.tb.core.bench import Bench
 from spikeheap.tb.core.scoreboard import Mismatch
 
 
@@ -28,15 +29,16 @@ def _answer(bench: Bench, connection: Connection) -> None:
     driver = None
     while True:
         try:
-            method, arguments = connection.recv()
+            method, arguments, keywords = connection.recv()
         except EOFError:
             return
         result: Any = None
         try:
-            if method == "load":
-                driver = CheckedDriver(bench, **arguments, progress=connection.send)
+            if method == OPEN:
+                kind, network = arguments
+                driver = pkgutil.resolve_name(kind)(bench, network, connection.send)
             else:
-                result = getattr(driver, method)(**arguments)
+                result = getattr(driver, method)(*arguments, **keywords)
         except Mismatch as mismatch:
             result = MismatchError(f"the core and the model differ at {mismatch}")
         except (SpikeheapError, RunawayCascade) as error:

@@ -50,6 +50,9 @@ class SerialLink:
         self._stimulus = self._stimulus[reply.argument // 2 :]
         return np.frombuffer(reply.payload, "<u8").astype(np.uint64)
 
+    def store(self, address: int, words: Words) -> None:
+        raise RunError(f"the core on {self._port.name} wants a memory that the board does not have")
+
     def _ask(self, code: int, words: int = 0, address: int = 0, payload: bytes = b"") -> Frame:
         request = Frame(self._token, self._sequence, code, words, address, payload)
         reply = self._exchange(request)
