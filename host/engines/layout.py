@@ -42,7 +42,7 @@ def needs(network: Network, pes: int, queue: str = "heap") -> CoreDesign:
         return CoreDesign(
             neurons=int(cells(network, pes)[-1]) + 1,
             pes=pes,
-            **({} if queue == "heap" else {"queue": queue}),
+            queue=queue,
             synapses=0 if grid else max(1, len(topology.weights)),
             time_bits=network.tables.period.bit_length(),
             potential_bits=network.tables.threshold.bit_length(),

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from spikeheap.rtl.signals import ParameterError, address_bits, require_choice, require_range
 
 PE_COUNTS = (1, 3, 9)
+QUEUES = ("heap", "tournament")
+ROOM_STEP = 8192
 MOST_NEURONS = 1 << 20
 MOST_SYNAPSES = 1 << 20
 
@@ -21,6 +23,8 @@ class Parameters:
     pixel_bits: int = 8
     weight_bits: int = 9
     """Of a weight's magnitude; a synapse memory adds a sign."""
+    queue: str = "heap"
+    """Or "tournament", for a grid with 1 or 3 PEs."""
 
     def __post_init__(self) -> None:
         require_range("neurons", self.neurons, 1, MOST_NEURONS)
@@ -30,6 +34,11 @@ class Parameters:
         require_range("potential_bits", self.potential_bits, 4, 16)
         require_range("pixel_bits", self.pixel_bits, 1, 12)
         require_range("weight_bits", self.weight_bits, 1, 16)
+        require_choice("queue", self.queue, QUEUES)
+        if self.queue == "tournament" and not self.grid:
+            raise ParameterError("queue must be heap in a core with a synapse memory")
+        if self.queue == "tournament" and self.pes == 9:
+            raise ParameterError("pes must be 1 or 3 with the tournament queue, not 9")
         if not self.grid:
             # A target and a signed weight share one 32-bit word.
             for name, most in (("pes", 1), ("neurons", 1 << 16), ("weight_bits", 15)):
@@ -44,14 +53,26 @@ class Parameters:
         return self.synapses == 0
 
     @property
+    def fast(self) -> bool:
+        """Three PEs with tournaments make a core of another build, which speculates."""
+        return self.queue == "tournament" and self.pes == 3
+
+    @property
     def index_bits(self) -> int:
         """Of a neuron's index in its PE, which is its ID in that PE's queue."""
-        return max(2, address_bits(-(-self.neurons // self.pes)))
+        return max(4 if self.fast else 2, address_bits(-(-self.neurons // self.pes)))
 
     @property
     def depth(self) -> int:
-        """Neurons in each PE."""
+        """Sites in each PE."""
         return 1 << self.index_bits
+
+    @property
+    def room(self) -> int:
+        """The sites of each PE that have memory: all, except in a large fast core."""
+        if not self.fast:
+            return self.depth
+        return min(self.depth, -(-self.neurons // (self.pes * ROOM_STEP)) * ROOM_STEP)
 
     @property
     def pe_bits(self) -> int:
