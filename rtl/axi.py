@@ -1,8 +1,9 @@
-"""AXI4-Lite and AXI4-Stream bundles, with the signal names of the specification."""
+"""AXI4, AXI4-Lite and AXI4-Stream bundles, with the signal names of the specification."""
 
 from spikeheap.rtl.signals import bit, bits
 
 OKAY, SLVERR = 0, 2
+INCR = 1
 
 
 class AxiLite:
@@ -16,8 +17,18 @@ class AxiLite:
         self.rdata, self.rresp, self.rvalid, self.rready = bits(32), bits(2), bit(), bit()
 
 
+class AxiRead:
+    """The read channels of AXI4, with one bit of ID and none of the optional signals."""
+
+    def __init__(self, address_bits: int = 32, data_bits: int = 64) -> None:
+        self.arid, self.araddr, self.arlen = bit(), bits(address_bits), bits(8)
+        self.arsize, self.arburst, self.arvalid, self.arready = bits(3), bits(2), bit(), bit()
+        self.rid, self.rdata, self.rresp = bit(), bits(data_bits), bits(2)
+        self.rlast, self.rvalid, self.rready = bit(), bit(), bit()
+
+
 class AxiStream:
-    """Beats of 64 bits, without packets."""
+    """Beats of 64 bits. A tlast is a signal apart, so that it can be a module's last port."""
 
     def __init__(self) -> None:
         self.tdata, self.tvalid, self.tready = bits(64), bit(), bit()

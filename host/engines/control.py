@@ -8,7 +8,7 @@ import numpy as np
 from spikeheap.engines.link import Beats, Link
 from spikeheap.errors import RunError
 from spikeheap.golden.model import Ints
-from spikeheap.rtl.core.register_map import CLEAR, RUN, RUNNING
+from spikeheap.rtl.bus.map import CLEAR, RUN, RUNNING
 
 _PATIENCE = 200
 """Polls that a running core may go without progress, before long fan-outs are allowed for."""
@@ -35,11 +35,9 @@ class Control:
         self._progress = progress
 
     def clear(self) -> None:
-        """Stop the core and make it forget its network, whatever it was doing.
-
-        Input spikes that a stopped run left waiting in the link are not withdrawn.
-        """
+        """Stop the core and make it forget its network, whatever it was doing."""
         self._set(self.registers.CONTROL, 1 << CLEAR)
+        self.link.withdraw()
         self._drain()
         self.events = self.clocks = self._now = 0
 

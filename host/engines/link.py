@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 Words = NDArray[np.uint32]
 Beats = NDArray[np.uint64]
 
+SWEEP_CLOCKS = (1 << 20) + 1000
+"""How long an access may wait for a core that sweeps its RAMs after a reset or CLEAR."""
+
 
 class Link(Protocol):
     """Every failure, an error response on the bus included, raises `RunError`."""
@@ -20,6 +23,9 @@ class Link(Protocol):
 
     def send(self, beats: Beats) -> None:
         """Line up beats for the stimulus stream. Returns at once: they flow during `run`."""
+
+    def withdraw(self) -> None:
+        """Drop the stimulus that a stopped core has not taken. This may zero its settings."""
 
     def run(self) -> Beats:
         """Let both streams flow for a bounded while; return the spike beats that have come

@@ -10,7 +10,6 @@
 
 namespace {
 
-constexpr int PATIENCE = 100;  // clocks for one bus access
 constexpr int TIMED_OUT = -1;
 
 struct Link {
@@ -18,6 +17,7 @@ struct Link {
     Vtop core{&scrambled(context)};
     std::deque<uint64_t> spikes, stimulus;
     Memory memory;
+    int patience;  // clocks for one bus access
 
     // Registers and RAMs start with garbage, as in a chip.
     static VerilatedContext& scrambled(VerilatedContext& context) {
@@ -50,7 +50,7 @@ struct Link {
         core.axil_awaddr = address;
         core.axil_wdata = word;
         core.axil_awvalid = core.axil_wvalid = 1;
-        for (int waited = 0; waited < PATIENCE; waited++) {
+        for (int waited = 0; waited < patience; waited++) {
             const bool address_taken = core.axil_awready, word_taken = core.axil_wready;
             const int response = core.axil_bvalid ? core.axil_bresp : TIMED_OUT;
             clock();
@@ -64,7 +64,7 @@ struct Link {
     int read(uint32_t address, uint32_t& word) {
         core.axil_araddr = address;
         core.axil_arvalid = 1;
-        for (int waited = 0; waited < PATIENCE; waited++) {
+        for (int waited = 0; waited < patience; waited++) {
             const bool address_taken = core.axil_arready;
             const int response = core.axil_rvalid ? core.axil_rresp : TIMED_OUT;
             word = core.axil_rdata;
@@ -80,8 +80,9 @@ struct Link {
 
 extern "C" {
 
-Link* link_open() {
+Link* link_open(int patience) {
     Link* link = new Link;
+    link->patience = patience;
     Vtop& core = link->core;
     core.axil_awvalid = core.axil_wvalid = core.axil_arvalid = 0;
     core.axil_bready = core.axil_rready = core.spikes_tready = 1;
@@ -110,6 +111,8 @@ int link_read(Link* link, uint32_t address, uint32_t* words, uint32_t count) {
 void link_send(Link* link, const uint64_t* beats, uint32_t count) {
     link->stimulus.insert(link->stimulus.end(), beats, beats + count);
 }
+
+void link_withdraw(Link* link) { link->stimulus.clear(); }
 
 void link_store(Link* link, uint32_t address, const uint32_t* words, uint32_t count) {
     link->memory.store(address, words, size_t{4} * count);

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from spikeheap.engines.link import Beats, Words
+from spikeheap.engines.link import SWEEP_CLOCKS, Beats, Words
 from spikeheap.errors import RunError
 from spikeheap.flows import verilate
 from spikeheap.flows.convert import Design, verilog
@@ -28,7 +28,7 @@ class VerilatorLink:
         )
         self._library, self._clocks = ctypes.CDLL(str(library)), _FIRST_CLOCKS
         self._library.link_open.restype = ctypes.c_void_p
-        self._link = ctypes.c_void_p(self._library.link_open())
+        self._link = ctypes.c_void_p(self._library.link_open(SWEEP_CLOCKS))
 
     def close(self) -> None:
         self._library.link_close(self._link)
@@ -48,6 +48,9 @@ class VerilatorLink:
     def send(self, beats: Beats) -> None:
         beats = np.ascontiguousarray(beats, np.uint64)
         self._library.link_send(self._link, beats.ctypes, len(beats))
+
+    def withdraw(self) -> None:
+        self._library.link_withdraw(self._link)
 
     def run(self) -> Beats:
         clocks, self._clocks = self._clocks, min(2 * self._clocks, _MOST_CLOCKS)

@@ -4,6 +4,7 @@ from myhdl import always, always_comb, block
 
 from spikeheap.rtl.axi import AxiLite, AxiStream
 from spikeheap.rtl.board.bridge import bridge
+from spikeheap.rtl.bus.inlet import tie
 from spikeheap.rtl.core.core import core
 from spikeheap.rtl.core.parameters import Parameters
 from spikeheap.rtl.core.register_map import ADDRESS_BITS
@@ -41,7 +42,7 @@ def board(
         core(clk, core_rst, axil, spikes, None if p.grid else stimulus, trace, p=p),
     ]  # fmt: skip
     if p.grid:
-        parts.append(_never_ready(clk, stimulus))
+        parts.append(tie(clk, stimulus.tready))
     return parts
 
 
@@ -67,12 +68,3 @@ def _reset(clk: Wire, locked: Wire, button: Wire, awake: Wire, rst: Wire) -> Har
         awake.next = not rst
 
     return cause, count, release, delay(clk, unsettled, rst)
-
-
-@block
-def _never_ready(clk: Wire, stream: AxiStream) -> Hardware:
-    @always(clk.posedge)
-    def tie() -> None:
-        stream.tready.next = False
-
-    return tie

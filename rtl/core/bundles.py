@@ -4,40 +4,31 @@ A neuron's *site* is its PE and its index there. Sites are ordered by index and 
 the host lays neurons out so that this is the order of their IDs.
 """
 
+from spikeheap.rtl.bus import bundles
 from spikeheap.rtl.core.parameters import Parameters
-from spikeheap.rtl.core.register_map import WINDOW_BITS
 from spikeheap.rtl.signals import bit, bits
 
 
-class Settings:
-    """The registers that the host writes."""
-
+class Settings(bundles.Settings):
     def __init__(self, p: Parameters) -> None:
-        self.until = bits(32)
-        self.stream = bit()
+        super().__init__()
         self.cascade_limit = bits(32)
         self.fire_level = bits(p.potential_bits)
         self.row = bits(p.index_bits + 1)
         self.last = bits(p.pe_bits + p.index_bits)
-        self.inputs = bits(32)
-        self.run = bit()  # one clock
 
 
-class Status:
-    """The registers that the host reads."""
+class Status(bundles.Status):
+    def __init__(self) -> None:
+        super().__init__()
+        self.runaway = bit()
+
+
+class Load(bundles.Load):
+    """With a strobe for each memory."""
 
     def __init__(self) -> None:
-        self.running, self.runaway = bit(), bit()
-        self.now = bits(32)
-        self.events, self.clocks = bits(48), bits(48)
-
-
-class Load:
-    """A write to a memory: one of the strobes is high for a clock, at most every third."""
-
-    def __init__(self) -> None:
-        self.index = bits(WINDOW_BITS)
-        self.data = bits(32)
+        super().__init__()
         self.curves, self.weights, self.neurons = bit(), bit(), bit()
         self.fan_out, self.synapses = bit(), bit()
 

@@ -1,8 +1,11 @@
 """The event-driven core: controller, PEs, queues and merger, behind AXI."""
 
-from myhdl import ConcatSignal, always, block
+from myhdl import ConcatSignal, always, always_comb, block, concat
 
 from spikeheap.rtl.axi import AxiLite, AxiStream
+from spikeheap.rtl.bus.bundles import Input, Output
+from spikeheap.rtl.bus.inlet import inlet, no_inlet, tie
+from spikeheap.rtl.bus.outlet import outlet
 from spikeheap.rtl.core.bundles import (
     Candidate,
     Event,
@@ -17,10 +20,8 @@ from spikeheap.rtl.core.bundles import (
 from spikeheap.rtl.core.bus import bus
 from spikeheap.rtl.core.controller import controller
 from spikeheap.rtl.core.feeder import feeder
-from spikeheap.rtl.core.inlet import Input, inlet, no_inlet
 from spikeheap.rtl.core.lookahead import lookahead, no_lookahead
 from spikeheap.rtl.core.merger import merger
-from spikeheap.rtl.core.outlet import outlet
 from spikeheap.rtl.core.parameters import Parameters
 from spikeheap.rtl.core.pe.pe import OWN_WORD, pe
 from spikeheap.rtl.core.trace import trace_bits, tracer
@@ -38,17 +39,20 @@ def core(
     spikes: AxiStream,
     stimulus: AxiStream | None,
     trace_out: Wire,
+    spikes_tlast: Wire = None,
     *,
     p: Parameters,
 ) -> Hardware:
     """An event-driven spiking neural network, loaded and run through axil.
 
-    rst is synchronous and active high. trace_out may be left open.
+    rst is synchronous and active high. trace_out and spikes_tlast may be left open.
     """
     if (stimulus is None) != p.grid:
         raise ParameterError("stimulus must be None for a grid, and a stream otherwise")
     settings, status, load, peek = Settings(p), Status(), Load(), Peek(p)
-    event, earliest, spike = Event(p), Candidate(p), Input(p)
+    event, earliest, output = Event(p), Candidate(p), Output(p.pe_bits + p.index_bits)
+    spike = Input(index_bits=p.index_bits, weight_bits=p.weight_bits + 1)
+    spikes_tlast = bit() if spikes_tlast is None else spikes_tlast
     clear, forecast = bit(), Forecast(p)
     notices = tuple(Notice(p) for _ in range(p.pes))
     candidates = tuple(Candidate(p) for _ in range(p.pes))
@@ -60,9 +64,10 @@ def core(
     parts = [
         bus(clk, rst, axil, settings, status, clear, load, peek, p=p),
         controller(
-            clk, clear, settings, status, peek, earliest, forecast, spike, spikes.tvalid, event, p=p
+            clk, clear, settings, status, peek, earliest, forecast, spike, output.full, event, p=p
         ),
-        outlet(clk, rst, settings, status, event, spikes),
+        outlet(clk, rst, clear, settings, status, output, spike.starved, spikes, spikes_tlast),
+        tie(clk, status.sweeping),
         merger(clk, candidates, earliest, p=p),
         bitwise_or(own_words, own_word),
         delay(clk, all_traces, trace_out, clocks=0),
@@ -87,7 +92,13 @@ def core(
         if own_word[OWN_WORD]:
             peek.word.next = own_word[OWN_WORD:]
 
-    return parts, share
+    @always_comb
+    def announce() -> None:
+        output.valid.next = event.start and event.fired
+        output.tick.next = status.now
+        output.neuron.next = concat(event.pe, event.index)
+
+    return parts, share, announce
 
 
 @block

@@ -18,4 +18,5 @@ class CoreDesign(Parameters):
     def elaborate(self) -> Hardware:
         stimulus = None if self.grid else AxiStream()
         trace = bits(self.pes * trace_bits(self))
-        return core(bit(), bit(), AxiLite(ADDRESS_BITS), AxiStream(), stimulus, trace, p=self)
+        ports = AxiLite(ADDRESS_BITS), AxiStream(), stimulus, trace, bit()
+        return core(bit(), bit(), *ports, p=self)

@@ -31,6 +31,8 @@ PERIOD_NS = 10
 _RUN_CLOCKS = 100
 _CLOCKS_A_WORD = 200
 """How long a bus access may take, with every pause of a test in it, before it counts as hung."""
+_SMALL_SWEEP = 5000
+"""What is added to that for a core that sweeps its RAMs, if it is of a size for a test."""
 
 
 class Watcher(Protocol):
@@ -41,8 +43,8 @@ class Watcher(Protocol):
 class Bench:
     """Also the driver's `Link`. The driver blocks, so it runs in a `cocotb.task.bridge` thread."""
 
-    def __init__(self, dut: Any) -> None:
-        self.dut = dut
+    def __init__(self, dut: Any, sweep_clocks: int = _SMALL_SWEEP) -> None:
+        self.dut, self.sweep_clocks = dut, sweep_clocks
         self.scoreboard: Watcher | None = None
         self._failure: Mismatch | None = None
 
@@ -77,6 +79,14 @@ class Bench:
 
         resume(line_up)()
 
+    def withdraw(self) -> None:
+        async def drop() -> None:
+            self.source.clear()
+            self.source.assert_reset()
+
+        if hasattr(self, "source"):
+            resume(drop)()
+
     def run(self) -> Beats:
         async def flow() -> bytes:
             await Timer(_RUN_CLOCKS * PERIOD_NS, "ns")
@@ -91,7 +101,7 @@ class Bench:
 
     def _transfer(self, access: Any, address: int, operand: bytes | int, words: int) -> Any:
         async def transfer() -> Any:
-            limit = (words + 1) * _CLOCKS_A_WORD * PERIOD_NS
+            limit = ((words + 1) * _CLOCKS_A_WORD + self.sweep_clocks) * PERIOD_NS
             return await with_timeout(access(address, operand), limit, "ns")
 
         reply = resume(transfer)()

@@ -34,6 +34,7 @@ def settings_start_at_zero_and_read_back(bench: Bench, rng: Random) -> None:
         Register.ROW: core.index_bits + 1,
         Register.LAST: core.index_bits + core.pe_bits,
         Register.INPUTS: 0 if core.grid else 32,
+        Register.MARK: 1,
     }
     assert set(widths) == {register for register in Register if register.access == "rw"}
     values = {register: int(rng.integers(1 << 32)) | 1 for register in widths}
@@ -48,9 +49,9 @@ def settings_start_at_zero_and_read_back(bench: Bench, rng: Random) -> None:
 def what_is_not_on_the_map_is_refused_and_changes_nothing(bench: Bench, rng: Random) -> None:
     driver = CheckedDriver(bench, _network(bench, rng))
     core = driver.core
+    blank = [4 * len(Register), 4 * 32 + Register.UNTIL.address, 0xFFC]
     nowhere = [
-        4 * len(Register),
-        4 * 32 + Register.UNTIL.address,
+        0x1000 + Register.UNTIL.address,
         Window.CURVES.address + 4 * (NARROW.threshold + 1),
         Window.NEURONS.address + 4 * core.pes * core.depth,
         Window.SYNAPSES.address + 4 * core.synapses,
@@ -58,11 +59,12 @@ def what_is_not_on_the_map_is_refused_and_changes_nothing(bench: Bench, rng: Ran
         Window.FAN_OUT.address + (0 if core.grid else 4 * core.depth),
         Window.SYNAPSES.address + Window.CURVES.address,
     ]
-    for address in nowhere + [each.address for each in Register if "w" not in each.access]:
+    for address in blank + nowhere + [each.address for each in Register if "w" not in each.access]:
         with pytest.raises(RunError, match="SLVERR"):
             bench.write(address, ONES)
-    write_only = [each.address for each in (*Register, *Window) if "r" not in each.access]
-    for address in nowhere + write_only:
+    for address in [*blank, Register.CONTROL.address]:
+        assert bench.read(address, 1)[0] == 0
+    for address in nowhere + [each.address for each in Window if "r" not in each.access]:
         with pytest.raises(RunError, match="SLVERR"):
             bench.read(address, 1)
     part = in_simulator(lambda: bench.bus.write(Window.NEURONS.address, b"\x01"))

@@ -9,6 +9,7 @@ import cocotb
 from cocotb.task import bridge
 
 from spikeheap.engines.icarus import CONNECTION, OPEN
+from spikeheap.engines.link import SWEEP_CLOCKS
 from spikeheap.errors import MismatchError, SpikeheapError
 from spikeheap.golden.network import RunawayCascade
 from spikeheap.tb.core.bench import Bench
@@ -17,7 +18,7 @@ from spikeheap.tb.core.scoreboard import Mismatch
 
 @cocotb.test
 async def serve(dut: Any) -> None:
-    bench = Bench(dut)
+    bench = Bench(dut, SWEEP_CLOCKS)
     await bench.start()
     with Connection(int(os.environ[CONNECTION])) as connection:
         await bridge(_answer)(bench, connection)

@@ -26,8 +26,7 @@ class SerialLink:
         self._port = port
         self._decoder = Decoder()
         self._token, self._sequence = secrets.randbits(32), 0
-        self._stimulus: Beats = np.empty(0, np.uint64)
-        self._ask(protocol.ATTACH)
+        self._attach()
 
     def write(self, address: int, words: Words) -> None:
         for start in range(0, len(words), MOST_WORDS):
@@ -43,6 +42,12 @@ class SerialLink:
 
     def send(self, beats: Beats) -> None:
         self._stimulus = np.concatenate((self._stimulus, beats))
+        self._stimulated |= len(beats) > 0
+
+    def withdraw(self) -> None:
+        """The bridge keeps a beat on offer, which only a reset takes back."""
+        if self._stimulated:
+            self._attach()
 
     def run(self) -> Beats:
         offered = self._stimulus[: MOST_WORDS // 2].astype("<u8")
@@ -52,6 +57,11 @@ class SerialLink:
 
     def store(self, address: int, words: Words) -> None:
         raise RunError(f"the core on {self._port.name} wants a memory that the board does not have")
+
+    def _attach(self) -> None:
+        self._stimulus: Beats = np.empty(0, np.uint64)
+        self._stimulated: bool = False
+        self._ask(protocol.ATTACH)
 
     def _ask(self, code: int, words: int = 0, address: int = 0, payload: bytes = b"") -> Frame:
         request = Frame(self._token, self._sequence, code, words, address, payload)

@@ -3,63 +3,65 @@
 from myhdl import always, always_comb, block
 
 from spikeheap.rtl.axi import AxiStream
-from spikeheap.rtl.core.bundles import Settings
-from spikeheap.rtl.core.parameters import Parameters
-from spikeheap.rtl.core.register_map import UPPER
+from spikeheap.rtl.bus.bundles import Input, Settings
+from spikeheap.rtl.bus.map import UPPER
 from spikeheap.rtl.signals import Hardware, Wire, bit, bits
 
-
-class Input:
-    """An input spike, while `valid`; `taken` is high for a clock once it has been used."""
-
-    def __init__(self, p: Parameters) -> None:
-        self.valid, self.taken = bit(), bit()
-        self.awaited = bit()  # none is here, but one is promised
-        self.tick, self.index, self.weight = bits(32), bits(p.index_bits), bits(p.weight_bits + 1)
+WAIT_BITS = 10
+"""A core is starved once it has awaited a beat for 2 to the power of this many clocks."""
 
 
 @block
 def inlet(
     clk: Wire, rst: Wire, running: Wire, stimulus: AxiStream, settings: Settings, spike: Input
 ) -> Hardware:
-    """A beat is the tick above a word like those of the synapse memory. Beats are taken only
-    while the core runs.
+    """A beat is the tick above a word of weight and index. Beats are taken only while the core
+    runs.
     """
-    count, promised = bits(32), bit()
+    count, promised, waited = bits(32), bit(), bits(WAIT_BITS + 1)
 
     @always_comb
     def wires() -> None:
         stimulus.tready.next = running and not spike.valid
         spike.awaited.next = promised and not spike.valid
+        spike.starved.next = waited[WAIT_BITS]
 
     @always(clk.posedge)
     def hold() -> None:
         promised.next = count < settings.inputs
+        if not (running and spike.awaited):
+            waited.next = 0
+        elif not spike.starved:
+            waited.next = waited + 1
         if spike.taken:
             spike.valid.next = False
         if stimulus.tvalid and stimulus.tready:
             spike.valid.next = True
             spike.tick.next = stimulus.tdata[64:32]
             spike.weight.next = stimulus.tdata[32:UPPER]
-            spike.index.next = stimulus.tdata[UPPER:]
+            spike.index.next = stimulus.tdata[32:]
             count.next = count + 1
         if rst:
             spike.valid.next = False
             count.next = 0
+            waited.next = 0
 
     return wires, hold
 
 
 @block
 def no_inlet(clk: Wire, spike: Input) -> Hardware:
-    """Constants, which take the controller's logic for input spikes away with them."""
+    """Constants, which take the core's logic for input spikes away with them."""
+    wires = spike.valid, spike.awaited, spike.starved, spike.tick, spike.index, spike.weight
+    return [tie(clk, wire) for wire in wires]
+
+
+@block
+def tie(clk: Wire, wire: Wire) -> Hardware:
+    """Zero, from the first clock on."""
 
     @always(clk.posedge)
-    def tie() -> None:
-        spike.valid.next = False
-        spike.awaited.next = False
-        spike.tick.next = 0
-        spike.index.next = 0
-        spike.weight.next = 0
+    def low() -> None:
+        wire.next = 0
 
-    return tie
+    return low
