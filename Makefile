@@ -20,7 +20,7 @@ export SPIKEHEAP_CACHE ?= $(CURDIR)/build/cache
 
 .DEFAULT_GOAL := help
 .PHONY: help sim convert test lint regression exhaustive formal soak mutate synth paper bitstream \
-	cuba clean icarus compiler abc
+	cuba nir clean icarus compiler abc ghdl
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-11s %s\n", $$1, $$2 }' Makefile
@@ -57,7 +57,7 @@ lint: .venv/dev ## Run ruff, mypy and import-linter alone
 	cd build/types && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy .
 	cd build/types && ../../$(BIN)/lint-imports ../../pyproject.toml --no-cache
 
-regression: .venv/dev icarus compiler
+regression: .venv/dev icarus compiler ghdl
 	$(BIN)/pytest $(if $(value TESTS),"$$TESTS",-n auto --maxprocesses 8 --dist worksteal)
 
 exhaustive: .venv/dev compiler ## Try every pair of commands on every content of a small queue (30 minutes)
@@ -69,7 +69,7 @@ formal: .venv/dev abc compiler ## Model-check the queue
 soak: .venv/dev compiler ## Give a 65,536-entry queue 100 million random commands
 	$(BIN)/python -m spikeheap.tb.queue.soak
 
-mutate: .venv/dev icarus compiler ## Plant faults in the RTL; the regression must catch each
+mutate: .venv/dev icarus compiler ghdl ## Plant faults in the RTL; the regression must catch each
 	$(BIN)/python -m spikeheap.tb.mutate
 
 synth: .venv/dev icarus compiler ## Route queues and cores for the ECP5, into build/synth (30 minutes)
@@ -80,6 +80,10 @@ paper: .venv/dev icarus compiler ## Repeat the paper's experiments, into build/p
 
 cuba: .venv/dev icarus compiler ## Run Brette's CUBA network on the LIF core, a CPU and Brian2, into build/cuba
 	$(BIN)/python -m spikeheap.paper.cuba build/cuba
+
+nir: .venv/dev compiler ## Run two trained networks from NIR files on the LIF core, under Verilator
+	$(BIN)/python examples/nir/classify_digits.py --engine verilator
+	$(BIN)/python examples/nir/convolutional.py --engine verilator
 
 bitstream: .venv/dev ## Build the core for the ULX3S 85F, into build/bitstream
 	$(SPIKEHEAP) bitstream --pes $(PES) --queue $(QUEUE) $(if $(NEURONS),--neurons $(NEURONS))
@@ -102,6 +106,9 @@ icarus:
 
 compiler:
 	@sh scripts/need.sh g++ g++ gcc
+
+ghdl:
+	@sh scripts/need.sh ghdl ghdl ghdl
 
 abc:
 	@sh scripts/need.sh berkeley-abc berkeley-abc

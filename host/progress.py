@@ -34,12 +34,12 @@ def notices() -> Iterator[None]:
 
 
 class Progress:
-    """A count of events: a live line on a terminal, and a line now and then anywhere else."""
+    """A count of `unit`: a live line on a terminal, and a line now and then anywhere else."""
 
-    def __init__(self) -> None:
+    def __init__(self, unit: str = "events") -> None:
         from tqdm import tqdm
 
-        self._note = ""
+        self._unit, self._note = unit, ""
         self._started = self._logged = time.monotonic()
         self._live = sys.stderr.isatty()
         self._bar = tqdm(
@@ -48,7 +48,7 @@ class Progress:
             miniters=0,
             ncols=shutil.get_terminal_size().columns - 1,
             nrows=2,  # left to itself, tqdm shows nothing on a terminal that reports no size
-            bar_format="{elapsed}  {n:,} events{postfix}",
+            bar_format="{elapsed}  {n:,} " + unit + "{postfix}",
         )
 
     def __enter__(self) -> Self:
@@ -63,7 +63,7 @@ class Progress:
             self._bar.update(count - self._bar.n)
         elif (now := time.monotonic()) - self._logged >= LOG_SECONDS:
             self._logged = now
-            line = f"{self._bar.format_interval(now - self._started)}  {count:,} events"
+            line = f"{self._bar.format_interval(now - self._started)}  {count:,} {self._unit}"
             print(", ".join(filter(None, [line, self._note])), file=sys.stderr)
 
     def note(self, text: str) -> None:
