@@ -1,0 +1,102 @@
+"""Classes of time constants, and the tables that move a neuron on by many ticks at once."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spikeheap.golden.model import Ints
+
+Floats = NDArray[np.float64]
+
+FRACTION = 30
+"""Bits after the point of a table's coefficients, which lie from 0 to 1."""
+DIGIT = 64
+STRIDE = DIGIT * DIGIT - 1
+"""The most ticks that one pair of table rows spans."""
+KEEP, PULL, GAIN_E, GAIN_I, DECAY_E, DECAY_I = range(6)
+"""A row's coefficients: what is left of the potential, what the bias and each current add to it,
+and what is left of each current."""
+LEAST_PULL = 2.0**-12
+NOT_PROMPT = 15
+
+
+@dataclass(frozen=True, eq=False)
+class Classes:
+    """One tick takes a potential u, a bias b and the currents e and i to
+
+        decay * u + pull * b + unit[0] * e + unit[1] * i,  current_decay * (e, i)
+
+    In a `prompt` class the potential sees the currents after they have decayed and after this
+    tick's arrivals, as with forward Euler. All decays are from 0 to 1.
+    """
+
+    decay: Floats
+    current_decay: Floats
+    """Shape (classes, 2)."""
+    prompt: NDArray[np.bool_]
+
+    def __len__(self) -> int:
+        return len(self.decay)
+
+    @cached_property
+    def pull(self) -> Floats:
+        """With any real leak, this makes the bias the potential at which the neuron rests."""
+        return np.maximum(1 - self.decay, LEAST_PULL)
+
+    @cached_property
+    def shift(self) -> Ints:
+        """A current's unit is 2^-shift, so that it moves the potential by at most its own value."""
+        peak = self._exact[:, :, GAIN_E : GAIN_I + 1].max(axis=1)
+        return np.ceil(np.log2(np.maximum(peak, 1))).astype(np.int64)
+
+    @cached_property
+    def unit(self) -> Floats:
+        return 0.5**self.shift
+
+    @cached_property
+    def prompt_shift(self) -> Ints:
+        """What arrives at a current also adds to the potential, shifted right by this."""
+        return np.where(self.prompt[:, None], self.shift, NOT_PROMPT)
+
+    @cached_property
+    def maps(self) -> Floats:
+        """`tables`, before rounding."""
+        maps = self._exact.copy()
+        maps[:, :, PULL] *= self.pull[:, None]
+        maps[:, :, GAIN_E : GAIN_I + 1] *= self.unit[:, None]
+        return maps
+
+    @cached_property
+    def tables(self) -> Ints:
+        """Shape (classes, 2 * DIGIT, 6). Row n spans n ticks, and row DIGIT + n spans DIGIT * n."""
+        one = 1 << FRACTION
+        tables = np.rint(self.maps * one).astype(np.int64)
+        # A potential below the threshold then stays below it, unless something lifts it.
+        tables[:, :, KEEP] = np.maximum(tables[:, :, KEEP], 1)
+        leaky = self.pull == 1 - self.decay
+        tables[leaky, :, PULL] = one - tables[leaky, :, KEEP]  # so that rest is exact
+        return tables
+
+    @cached_property
+    def _exact(self) -> Floats:
+        """The rows for a pull and units of 1."""
+        ones = np.ones(len(self))
+        gains = np.where(self.prompt[:, None], self.current_decay, 1.0)
+        step = np.column_stack((self.decay, ones, gains, self.current_decay))
+        rows = []
+        for _ in range(2):
+            row = np.outer(ones, (1, 0, 0, 0, 1, 1))
+            for _ in range(DIGIT):
+                rows.append(row)
+                row = _followed_by(row, step)
+            step = row
+        return np.stack(rows, axis=1)
+
+
+def _followed_by(first: Floats, second: Floats) -> Floats:
+    both = first * second[:, [KEEP, KEEP, KEEP, KEEP, DECAY_E, DECAY_I]]
+    both[:, PULL] += second[:, PULL]
+    both[:, GAIN_E : GAIN_I + 1] += second[:, GAIN_E : GAIN_I + 1] * first[:, DECAY_E:]
+    return both

@@ -1,0 +1,103 @@
+"""A neuron's fixed-point arithmetic. Each function takes an array of `NEURON` records.
+
+The potential is counted from the threshold, so a neuron fires at 0 or above. A record is written
+only in a tick in which something arrives or the neuron fires; its state at any later tick is
+`moved` from that record. Looking at a neuron therefore changes nothing.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spikeheap.golden.lif.classes import DIGIT, FRACTION, NOT_PROMPT, STRIDE, Classes
+from spikeheap.golden.model import Ints
+
+LOWEST, HIGHEST = -(1 << 31), (1 << 31) - 1
+"""Where potentials and currents saturate, and the range of a weight, a bias and a reset."""
+TO_VALUE, BY_ADDING, NEVER = range(3)
+"""Modes: firing sets the potential to `reset`, or adds `reset` to it, or never happens."""
+POTENTIAL, EXCITATORY, INHIBITORY = range(3)
+"""Channels: what a weight is added to. Either current takes weights of either sign."""
+LEVELS = ("potential", "excitatory", "inhibitory")
+
+NEURON = np.dtype(
+    [
+        (name, np.int64)
+        for name in (
+            *LEVELS,
+            "bias",
+            "stamp",  # the tick that the record describes
+            "hold",  # for how many ticks, from `stamp` itself on, the neuron is refractory
+            "saturated",  # 1 once a level has been clipped
+            "reset",
+            "mode",
+            "refractory",  # ticks after the one of the spike
+            "kind",  # its class
+        )
+    ]
+)
+Neurons = NDArray[np.void]
+
+
+def moved(neurons: Neurons, tick: int, classes: Classes) -> Neurons:
+    """A copy of `neurons` at `tick`, if nothing arrives and none fires."""
+    neurons = strode(neurons, tick, classes)
+    while len(late := np.flatnonzero(neurons["stamp"] < tick)):
+        neurons[late] = strode(neurons[late], tick, classes)
+    return neurons
+
+
+def strode(neurons: Neurons, tick: int, classes: Classes) -> Neurons:
+    """A copy, one stride nearer to `tick`. A stride ends early with the refractory period.
+
+    Every later tick is reached through the same strides, so one that ends before `tick` may be
+    stored without changing any result.
+    """
+    neurons = neurons.copy()
+    hold, frozen = neurons["hold"], neurons["hold"] > 1
+    ticks = np.minimum(tick - neurons["stamp"], STRIDE)
+    ticks = np.where(frozen, np.minimum(ticks, hold - 1), ticks)
+    u, e, i = (neurons[level] for level in LEVELS)
+    half = 1 << FRACTION - 1
+    for row in (DIGIT + ticks // DIGIT, ticks % DIGIT):
+        keep, pull, gain_e, gain_i, decay_e, decay_i = classes.tables[neurons["kind"], row].T
+        free = (keep * u + pull * neurons["bias"] + gain_e * e + gain_i * i) >> FRACTION
+        free = np.where(frozen, u, free)
+        u = np.minimum(np.maximum(free, LOWEST), HIGHEST)
+        neurons["saturated"] |= u != free
+        e, i = (decay_e * e + half) >> FRACTION, (decay_i * i + half) >> FRACTION
+    neurons["potential"], neurons["excitatory"], neurons["inhibitory"] = u, e, i
+    neurons["hold"] = np.maximum(hold - ticks, 0)
+    neurons["stamp"] += ticks
+    return neurons
+
+
+def add(neurons: Neurons, targets: Ints, channels: Ints, weights: Ints, classes: Classes) -> None:
+    """Add weights to records of this tick. The sums are exact until they are `clip`ped."""
+    for channel in (EXCITATORY, INHIBITORY):
+        here = channels == channel
+        np.add.at(neurons[LEVELS[channel]], targets[here], weights[here])
+    shift = classes.prompt_shift[neurons["kind"][targets], np.maximum(channels - 1, 0)]
+    shift = np.where(channels == POTENTIAL, 0, shift)
+    felt = (shift != NOT_PROMPT) & (neurons["hold"][targets] == 0)
+    np.add.at(neurons["potential"], targets[felt], weights[felt] >> shift[felt])
+
+
+def clip(neurons: Neurons) -> None:
+    for level in LEVELS:
+        clipped = np.minimum(np.maximum(neurons[level], LOWEST), HIGHEST)
+        neurons["saturated"] |= clipped != neurons[level]
+        neurons[level] = clipped
+
+
+def ripe(neurons: Neurons) -> NDArray[np.bool_]:
+    """Which fire, once all of the tick's arrivals are in."""
+    return (neurons["potential"] >= 0) & (neurons["hold"] == 0) & (neurons["mode"] != NEVER)
+
+
+def fired(neurons: Neurons) -> Neurons:
+    """A copy of clipped records, just after a spike."""
+    neurons = neurons.copy()
+    kept = np.where(neurons["mode"] == BY_ADDING, neurons["potential"], 0)
+    neurons["potential"] = kept + neurons["reset"]
+    neurons["hold"] = neurons["refractory"] + 1
+    return neurons

@@ -1,0 +1,117 @@
+"""What every engine of the integrate-and-fire core offers."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spikeheap.errors import InputError
+from spikeheap.golden.lif.network import BIAS, SPIKE, Network
+from spikeheap.golden.lif.neuron import HIGHEST, LOWEST, Neurons
+from spikeheap.golden.model import Ints
+from spikeheap.settings import TICK_LIMIT, check_whole
+
+
+class Activity(NamedTuple):
+    spikes: Ints
+    """Sorted rows of (tick, neuron). Those given as inputs are not among them."""
+    potentials: Ints
+    """Shape (len(at), len(watch)), at the end of each tick: after any reset."""
+
+
+class Engine(ABC):
+    """A network at the end of tick `now`. Each is built as `Engine(network, options)`."""
+
+    network: Network
+    now: int = 0
+    events: int = 0
+    """Spikes since the last reset."""
+    clocks: int | None = None
+    """Clocks spent running since the last reset, loading excluded; None for software."""
+    comparisons: int | None = None
+    """Values compared with the golden model; None when the engine compares nothing."""
+
+    def advance(
+        self, until: int, inputs: ArrayLike = (), *, watch: ArrayLike = (), at: ArrayLike = ()
+    ) -> Activity:
+        """Do the ticks after `now`, up to and including `until`.
+
+        `inputs` has rows of (tick, neuron, kind, value), in any order. A kind is a channel, SPIKE
+        or BIAS. The last two may also have the tick `now`, as they act only on later ones.
+        The potentials of the neurons `watch` are returned for the rising ticks `at`, which are
+        from `now` to `until`.
+        """
+        check_whole("the last tick of a run", until, self.now, TICK_LIMIT - 2)
+        rows, last = np.asarray(inputs), self.network.neurons - 1
+        if rows.size and (rows.ndim != 2 or rows.shape[1] != 4):
+            raise InputError("inputs must be rows of (tick, neuron, kind, value)")
+        rows = _whole("inputs", rows, LOWEST, HIGHEST).reshape(-1, 4)
+        _whole("the inputs' ticks", rows[:, 0], self.now, until)
+        _whole("the inputs' neurons", rows[:, 1], 0, last)
+        _whole("the inputs' kinds", rows[:, 2], 0, BIAS)
+        if ((rows[:, 0] == self.now) & (rows[:, 2] < SPIKE)).any():
+            raise InputError(f"nothing can arrive in tick {self.now}, which is over")
+        watched = _whole("watch", watch, 0, last).ravel()
+        ticks = _whole("at", at, self.now, until).ravel()
+        if (np.diff(ticks) <= 0).any():
+            raise InputError("the ticks of at must rise")
+        rows = rows[np.argsort(rows[:, 0], kind="stable")]
+        activity = self._advance(int(until), rows, watched, ticks)
+        self.now = int(until)
+        return activity
+
+    def reset(self, network: Network | None = None) -> None:
+        """Go back to tick 0 and the first state, with no spike on its way. A `network` takes the
+        old one's place, as in `update`. Synapses that are the same are not loaded again."""
+        network = network or self.network
+        self._require_same_wiring(network)
+        self._reset(network)
+        self.network, self.now, self.events = network, 0, 0
+
+    def update(self, network: Network) -> None:
+        """Go on from `now` with the parameters, weights and state of `network`, whose wiring must
+        be the same. Spikes on their way arrive with the new weights."""
+        self._require_same_wiring(network)
+        self._update(network)
+        self.network = network
+
+    @abstractmethod
+    def state(self) -> Neurons:
+        """Every neuron's record, moved to `now`. Its field `saturated` tells of any clipping."""
+
+    def close(self) -> None:  # noqa: B027
+        """Release whatever the engine holds."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        self.close()
+
+    @abstractmethod
+    def _advance(self, until: int, inputs: Ints, watch: Ints, at: Ints) -> Activity:
+        """With checked arguments, and inputs sorted by tick. It keeps `events` up to date."""
+
+    @abstractmethod
+    def _reset(self, network: Network) -> None: ...
+
+    @abstractmethod
+    def _update(self, network: Network) -> None: ...
+
+    def _require_same_wiring(self, network: Network) -> None:
+        old, new = self.network.synapses, network.synapses
+        if network.neurons != self.network.neurons or not (
+            old is new
+            or all(np.array_equal(getattr(old, x), getattr(new, x)) for x in ("source", "delay"))
+        ):
+            raise InputError("a loaded network's neurons, synapses and delays cannot be changed")
+
+
+def _whole(name: str, given: ArrayLike, low: int, high: int) -> Ints:
+    values = np.asarray(given)
+    if values.size and values.dtype.kind not in "iu":
+        raise InputError(f"{name} must be whole numbers, not {values.dtype}")
+    if len(outside := values[(values < low) | (values > high)]):
+        raise InputError(f"{name} must be from {low:,} to {high:,}, not {outside[0]:,}")
+    return values.astype(np.int64, copy=False)
