@@ -69,15 +69,17 @@ def simulate(
     sources: Sequence[Path] = (),
     top: str | None = None,
     transform: Transform | None = None,
+    prepare: Callable[..., Launch] | None = None,
 ) -> str:
     """Run the cocotb tests of `module`, or those that match the expression `tests`.
 
     `env` is added to the bench's environment, `sources` are more Verilog files, of which one may
-    hold another `top`, and `transform` rewrites the design's Verilog. Returns the log. Raises
-    `RunError` unless at least one test ran and all passed.
+    hold another `top`, and `transform` rewrites the design's Verilog. `prepare`, a function like
+    `icarus`, overrides SIM. Returns the log. Raises `RunError` unless at least one test ran and
+    all passed.
     """
     name, seed = simulator_name(), chosen_seed()
-    prepare = {"icarus": icarus, "verilator": _verilator}[name]
+    prepare = prepare or {"icarus": icarus, "verilator": _verilator}[name]
     node = os.environ.get("PYTEST_CURRENT_TEST", "").rpartition(" (")[0]
     waves = None
     if os.environ.get("WAVES", "0") not in ("", "0"):
@@ -171,7 +173,7 @@ def icarus(
     argv = [runner, "-n", "-m", config.lib_entry("vpi", "icarus"), str(image)]
     if waves:
         argv += ["-fst" if waves.suffix == ".fst" else "-vcd", f"+waves={waves.absolute()}"]
-    return Launch(argv, {**_environment(module, top, folder, seed, tests), **(env or {})}, folder)
+    return Launch(argv, {**environment(module, top, folder, seed, tests), **(env or {})}, folder)
 
 
 def _verilator(
@@ -201,7 +203,7 @@ def _verilator(
     argv = [str(model), "+verilator+rand+reset+2", f"+verilator+seed+{seed % (2**31 - 1) + 1}"]
     if waves:
         argv += ["--trace", "--trace-file", str(waves)]
-    settings = _environment(module, top, folder, seed, tests)
+    settings = environment(module, top, folder, seed, tests)
     return Launch(argv, {**settings, "COCOTB_TRUST_INERTIAL_WRITES": "1", **(env or {})}, folder)
 
 
@@ -215,7 +217,7 @@ def _files(
     return [file.absolute() for file in (path, *sources)]
 
 
-def _environment(
+def environment(
     module: str, top: str, folder: Path, seed: int, tests: str | None
 ) -> dict[str, str]:
     library = os.environ.get("LIBPYTHON_LOC") or find_libpython()

@@ -1,4 +1,4 @@
-"""The words that Verilog and SystemVerilog reserve, which no module can be called."""
+"""The words that Verilog, SystemVerilog and VHDL reserve, which no module can be called."""
 
 RESERVED = frozenset(
     """
@@ -25,3 +25,22 @@ RESERVED = frozenset(
     wait_order wand weak weak0 weak1 while wildcard wire with within wor xnor xor
     """.split()
 )
+
+VHDL_RESERVED = frozenset(
+    """
+    abs access after alias all and architecture array assert assume assume_guarantee attribute begin
+    block body buffer bus case component configuration constant context cover default disconnect
+    downto else elsif end entity exit fairness file for force function generate generic group
+    guarded if impure in inertial inherit inout is label library linkage literal loop map mod nand
+    new next nor not null of on open or others out package parameter port postponed procedure
+    process property protected pure range record register reject release rem report restrict
+    restrict_guarantee return rol ror select sequence severity shared signal sla sll sra srl strong
+    subtype then to transport type unaffected units until use variable vmode vprop vunit wait when
+    while with xnor xor
+
+    bool boolean false ieee pck_myhdl_011 resize rising_edge shift_left shift_right signed std
+    std_logic std_logic_vector stdl string tern_op to_integer to_signed to_unsigned true unsigned
+    work
+    """.split()
+)
+"""VHDL-2008's, and then the names that converted files use, which an entity's would hide."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from spikeheap.rtl.queue.ports import Command, Read, Top
 from spikeheap.rtl.queue.shq import LAYOUTS, shq
-from spikeheap.rtl.signals import Hardware, ParameterError, bit, require_choice
+from spikeheap.rtl.signals import Hardware, ParameterError, Wire, bit, require_choice
 from spikeheap.rtl.tournament.tournament import tournament
 
 KINDS = ("heap", "tournament")
@@ -33,7 +33,10 @@ class QueueDesign:
 
     def elaborate(self) -> Hardware:
         widths = {"id_bits": self.id_bits, "key_bits": self.key_bits}
-        ports = Command(**widths), Top(**widths), Read(**widths)
+        return self.attach(bit(), bit(), Command(**widths), Top(**widths), Read(**widths))
+
+    def attach(self, clk: Wire, rst: Wire, cmd: Command, top: Top, read: Read) -> Hardware:
+        """A queue of this kind on these ports, which give it their widths."""
         if self.kind == "tournament":
-            return tournament(bit(), bit(), *ports, wrap=self.wrap)
-        return shq(bit(), bit(), *ports, wrap=self.wrap, layout=self.layout)
+            return tournament(clk, rst, cmd, top, read, wrap=self.wrap)
+        return shq(clk, rst, cmd, top, read, wrap=self.wrap, layout=self.layout)

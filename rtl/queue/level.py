@@ -27,6 +27,7 @@ def level(
     left, right = bits(width), bits(width)
     left_up, right_up = bits(parent), bits(parent)  # as their parent would store them
     sought, met = bits(width), bits(parent)  # the nodes on the paths of the two tokens
+    pair = bits(len(above.address))  # the siblings on the delete token's path
     insert_left, insert_right, fill_left, fill_right = bit(), bit(), bit(), bit()
     before_left, before_right, right_before_left = bit(), bit(), bit()
     goes_right, element_fills, match = bit(), bit(), bit()
@@ -49,6 +50,7 @@ def level(
         sought.next = right if above.path[turn] else left
         met.next = concat(True, right) if above.element[width] else concat(False, left)
         together.next = above.together and above.element[width] == below.path[turn]
+        pair.next = above.path >> path_parent
         writes.filled_at.next = below.path >> path_parent
         fill_left.next = below.hole and not below.path[turn]
         fill_right.next = below.hole and below.path[turn]
@@ -83,9 +85,7 @@ def level(
             above.element[parent:] if element_fills else right_up if goes_right else left_up
         )
         stays.next = contends and (not met[key] or before_met)
-        below.address.next = (
-            ((above.path >> path_parent) << 1 | goes_right) if above.go else above.element >> width
-        )
+        below.address.next = concat(pair, goes_right) if above.go else above.element >> width
 
     @always(clk.posedge)
     def delete() -> None:

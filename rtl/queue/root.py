@@ -33,7 +33,8 @@ def root(clk: Wire, rst: Wire, cmd: Command, top: Top, below: Joint, *, shape: S
     @always(clk.posedge)
     def step() -> None:
         if idle:
-            element.next = concat(cmd.id, cmd.op == SET, cmd.key)
+            element.next = concat(cmd.id, False, cmd.key)
+            element.next[key] = cmd.op == SET
             popping.next = cmd.op == POP
             reading.next = cmd.op == READ
         deciding.next = idle and cmd.valid

@@ -1,11 +1,14 @@
 """The structured heap queue: a priority queue whose entries can be changed or deleted by ID."""
 
+from functools import partial
+
 from myhdl import block
 
 from spikeheap.rtl.queue.joint import Joint, Shape
 from spikeheap.rtl.queue.leaf import floor, shared_leaves
 from spikeheap.rtl.queue.level import level
 from spikeheap.rtl.queue.ports import Command, Read, Top, require_same_widths
+from spikeheap.rtl.queue.reset import adapt_reset, is_plain
 from spikeheap.rtl.queue.root import root
 from spikeheap.rtl.signals import Hardware, Wire, require_choice
 
@@ -34,6 +37,8 @@ def shq(
     require_choice("wrap", wrap, (False, True))
     shape = Shape(id_bits=len(cmd.id), key_bits=len(cmd.key), wrap=wrap)
     require_same_widths(cmd, top, read)
+    if not is_plain(rst):
+        return adapt_reset(clk, rst, cmd, top, read, queue=partial(shq, wrap=wrap, layout=layout))
 
     compact = layout == "compact"
     last = shape.id_bits - 1 if compact else shape.id_bits

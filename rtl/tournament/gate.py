@@ -49,7 +49,8 @@ def gate(
         taken = bool(cmd.valid and cmd.ready)
         sweeping = bool(not swept[all_swept])
         ident.next = swept << 2 if sweeping else cmd.id
-        access.entry.next = concat(taken and cmd.op == SET, cmd.key)
+        access.entry.next = concat(False, cmd.key)
+        access.entry.next[key] = taken and cmd.op == SET
         access.reading.next = taken and cmd.op == READ
         access.wipe.next = sweeping
         changing.next = sweeping or (taken and (cmd.op == SET or cmd.op == DELETE))

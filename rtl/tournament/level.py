@@ -1,11 +1,10 @@
 """One level of a winner tree."""
 
-from myhdl import always, always_comb, block, concat
+from myhdl import always_comb, block, concat
 
-from spikeheap.rtl.plumbing import delay
 from spikeheap.rtl.signals import Hardware, Wire, bit, bits
-from spikeheap.rtl.tournament.lowest import lowest
-from spikeheap.rtl.tournament.nodes import Trail, bank, fetch, follow, sibling
+from spikeheap.rtl.tournament.heat import Heat, before, judge, pick
+from spikeheap.rtl.tournament.nodes import Trail, bank, follow, sibling
 from spikeheap.rtl.tournament.tier import Path, Tier
 
 
@@ -14,58 +13,64 @@ def level(
     clk: Wire,
     path: Path,
     entry: Wire,
-    winner: Wire,
+    heat: Heat,
     *,
     tier: Tier,
     key_bits: int,
     wrap: bool,
-    wipe: Wire = False,
-    former: Wire = None,
+    below: Heat | None = None,
 ) -> Hardware:
-    """Stores an entry on any clock, and gives the lowest of that node and its siblings.
+    """Stores an entry on any clock, and holds a heat of that node and its siblings.
 
-    `entry` follows `path` by `tier.ahead` clocks. `winner` follows `entry` by `tier.clocks`, and
-    holds until the next update's. Its ID is longer by the `tier.fan_bits` that name its node.
+    `entry` follows `path` by `tier.ahead` clocks, and `heat` follows `entry` by `tier.clocks` - 1.
+    There each ID is longer by the `tier.fan_bits` that name its node.
 
-    Two ports are for a level of leaves. `wipe`, with the path of an empty entry, empties the
-    siblings too. `former` comes with the entry, `go` or not, and is what the node held before.
+    If `entry` is the winner of the heat `below`, and so comes late in its clock, the siblings are
+    compared with all of that heat's entries while the winner is being picked.
     """
-    fan = tier.fan_bits
     trail = Trail(path, entry, tier)
-    node, go = trail.node[tier.ahead], trail.go[tier.ahead + tier.clocks - 1]
-    words = tuple(bits(len(entry)) for _ in range(1 << fan))
-    rivals = tuple(bits(len(winner)) for _ in words)
-    own, best = rivals[-1], bits(len(winner))
+    node = trail.node[tier.ahead]
+    words = tuple(bits(len(entry)) for _ in heat.entries)
+    rivals = tuple(bits(len(entry) + tier.fan_bits) for _ in words)
+    own = len(rivals) - 1
+    order = {"key_bits": key_bits, "wrap": wrap}
 
-    parts = [follow(clk, trail)]
-    wipe_banks = wipe_winner = False
-    if wipe is not False:
-        wipe_banks, wipe_winner = bit(), bit()
-        parts.append(delay(clk, wipe, wipe_banks, clocks=tier.unseen - 1))
-        parts.append(delay(clk, wipe, wipe_winner, clocks=tier.ahead + tier.clocks - 1))
-    if former is not None:
-        place = bits(fan)
-        parts.append(delay(clk, trail.node[tier.ahead - 2], place, clocks=0))
-        parts.append(fetch(clk, trail, words, place, former))
+    parts = [follow(clk, trail), place_on_top(node, entry, rivals[own])]
     for number, word in enumerate(words):
-        parts.append(bank(clk, trail, wipe_banks, word, place=number))
-    for number, rival in enumerate(rivals[:-1]):
+        parts.append(bank(clk, trail, word, place=number))
+    upsets = {}
+    for number, rival in enumerate(rivals[:own]):
         parts.append(sibling(clk, trail, words, rival, number=number))
-    parts.append(
-        lowest(
-            clk, rivals, best, key_bits=key_bits, wrap=wrap, tie_bits=fan, clocks=tier.clocks - 1
-        )
-    )
+        upset = upsets[number, own] = bit()
+        if below:
+            parts.append(foresee(node, below, rival, upset, **order))
+        else:
+            parts.append(before(rivals[own], rival, upset, tie_bits=tier.fan_bits, **order))
+    return parts, judge(clk, rivals, heat, clocks=tier.clocks - 1, upsets=upsets, **order)
+
+
+@block
+def place_on_top(node: Wire, entry: Wire, labelled: Wire) -> Hardware:
+    """Puts the node's place among its siblings on top of the ID."""
+    fan = len(labelled) - len(entry)
 
     @always_comb
-    def label() -> None:
-        own.next = concat(node[fan:], entry)
+    def join() -> None:
+        labelled.next = concat(node[fan:], entry)
 
-    @always(clk.posedge)
-    def promote() -> None:
-        if wipe_winner:
-            winner.next = 0
-        elif go:
-            winner.next = best
+    return join
 
-    return parts, label, promote
+
+@block
+def foresee(
+    node: Wire, below: Heat, rival: Wire, first: Wire, *, key_bits: int, wrap: bool
+) -> Hardware:
+    """Whether the winner of `below`, as the entry of `node`, comes before `rival`."""
+    fan = len(rival) - len(below.entries[0])
+    outcomes = tuple(bit() for _ in below.entries)
+    parts = [pick(below, outcomes, first)]
+    for entry, outcome in zip(below.entries, outcomes, strict=True):
+        labelled = bits(len(rival))
+        parts.append(place_on_top(node, entry, labelled))
+        parts.append(before(labelled, rival, outcome, key_bits=key_bits, wrap=wrap, tie_bits=fan))
+    return parts

@@ -5,7 +5,7 @@ from myhdl import always, always_comb, block, concat
 from spikeheap.rtl.plumbing import delay
 from spikeheap.rtl.ram import WritePort, ram
 from spikeheap.rtl.signals import Hardware, Wire, address_bits, bit, bits
-from spikeheap.rtl.tournament.lowest import choose
+from spikeheap.rtl.tournament.heat import choose
 from spikeheap.rtl.tournament.tier import Path, Tier
 
 
@@ -15,8 +15,7 @@ class Trail:
     def __init__(self, path: Path, entry: Wire, tier: Tier) -> None:
         self.tier = tier
         oldest = tier.ahead - 2 + tier.unseen
-        choosing = tier.ahead + tier.clocks - 1
-        self.go = (path.go, *(bit() for _ in range(max(oldest, choosing))))
+        self.go = (path.go, *(bit() for _ in range(oldest)))
         self.node = (path.node, *(bits(tier.node_bits) for _ in range(oldest)))
         self.entry = (entry, *(bits(len(entry)) for _ in range(tier.unseen - 1)))
 
@@ -31,11 +30,8 @@ def follow(clk: Wire, trail: Trail) -> Hardware:
 
 
 @block
-def bank(clk: Wire, trail: Trail, wipe: Wire, word: Wire, *, place: int) -> Hardware:
-    """The nodes at one `place` of their groups. `word` follows the path by `tier.read_clocks`.
-
-    `wipe` comes a clock before a write, and makes it one of every bank.
-    """
+def bank(clk: Wire, trail: Trail, word: Wire, *, place: int) -> Hardware:
+    """The nodes at one `place` of their groups. `word` follows the path by `tier.read_clocks`."""
     tier, fan = trail.tier, trail.tier.fan_bits
     asked, written = trail.node[0], trail.node[tier.unseen]
     go, node = trail.go[tier.unseen - 1], trail.node[tier.unseen - 1]
@@ -50,7 +46,7 @@ def bank(clk: Wire, trail: Trail, wipe: Wire, word: Wire, *, place: int) -> Hard
 
     @always(clk.posedge)
     def aim() -> None:
-        port.enable.next = go and (wipe or node[fan:] == place)
+        port.enable.next = go and node[fan:] == place
 
     words = ram(clk, port, address, stored)
     return wires, aim, words, delay(clk, stored, word, clocks=tier.read_clocks - 1)
@@ -77,16 +73,16 @@ def fetch(clk: Wire, trail: Trail, words: tuple[Wire, ...], place: Wire, found: 
     value = words[named[0]]
     for number in named[1:]:
         value, older = bits(len(found)), value
-        parts.append(_override(clk, True, place, number, words[number], older, value))
+        parts.append(override(clk, True, place, number, words[number], older, value))
     for age in range(tier.unseen, 0, -1):
         value, older = bits(len(found)), value
         go, written = trail.go[now + age], trail.node[now + age]
-        parts.append(_override(clk, go, written, wanted, trail.entry[age - 1], older, value))
+        parts.append(override(clk, go, written, wanted, trail.entry[age - 1], older, value))
     return parts, delay(clk, value, found)
 
 
 @block
-def _override(
+def override(
     clk: Wire, go: Wire, a: Wire, b: Wire, newer: Wire, older: Wire, value: Wire
 ) -> Hardware:
     """`value` is `newer` on the clock after `go` with `a` equal to `b`, and otherwise `older`."""

@@ -1,21 +1,23 @@
 """A winner tree: levels one above another, each fed with the winners of the one below."""
 
-from myhdl import always_comb, block
+from myhdl import always, always_comb, block
 
 from spikeheap.rtl.plumbing import delay
-from spikeheap.rtl.signals import Hardware, Wire, bits
+from spikeheap.rtl.signals import Hardware, Wire, bit, bits
+from spikeheap.rtl.tournament.heat import Heat, pick
 from spikeheap.rtl.tournament.level import level
 from spikeheap.rtl.tournament.tier import Path, Tier
 
 
-def _tiers(node_bits: int, quick_bits: int) -> list[Tier]:
+def tiers(node_bits: int, quick_bits: int = 0) -> list[Tier]:
+    """From the bottom up."""
     return [Tier(size, 1 if size <= quick_bits else 2) for size in range(node_bits, 0, -2)]
 
 
 def tree_clocks(node_bits: int, *, ahead: int = 0, quick_bits: int = 0) -> int:
-    """From the clock of a path to the first on which `top` shows its update."""
-    tiers = _tiers(node_bits, quick_bits)
-    return max(ahead, tiers[0].ahead) + sum(tier.clocks for tier in tiers)
+    """From the clock of a path to the first on which the `top` of a `tree` shows its update."""
+    levels = tiers(node_bits, quick_bits)
+    return max(ahead, levels[0].ahead) + sum(tier.clocks for tier in levels)
 
 
 @block
@@ -38,17 +40,57 @@ def tree(
 
     There is no reset: `top` means nothing until every node has been given an entry, valid or not.
     """
-    tiers = _tiers(len(path.node), quick_bits)
-    arrival = max(ahead, tiers[0].ahead)
+    levels = tiers(len(path.node), quick_bits)
+    arrival = max(ahead, levels[0].ahead)
     below, announced = bits(len(entry)), 0
     parts = [delay(clk, entry, below, clocks=arrival - ahead)]
-    for tier in tiers:
+    for tier in levels:
         path, earlier = Path(tier.node_bits), path
         parts.append(climb(clk, earlier, path, clocks=arrival - tier.ahead - announced))
-        above = top if tier is tiers[-1] else bits(len(below) + tier.fan_bits)
-        parts.append(level(clk, path, below, above, tier=tier, key_bits=key_bits, wrap=wrap))
+        above = top if tier is levels[-1] else bits(len(below) + tier.fan_bits)
+        heat = Heat(1 << tier.fan_bits, len(above))
+        parts.append(level(clk, path, below, heat, tier=tier, key_bits=key_bits, wrap=wrap))
+        parts.append(promote(clk, path.go, heat, above, clocks=tier.ahead + tier.clocks - 1))
         below, announced, arrival = above, arrival - tier.ahead, arrival + tier.clocks
     return parts
+
+
+@block
+def eager_tree(
+    clk: Wire, path: Path, below: Heat, top: Wire, *, key_bits: int, wrap: bool, ahead: int
+) -> Hardware:
+    """A tree whose levels overlap: each compares while the one below picks its winner.
+
+    That takes 15 comparators a level in place of 6, and one clock in place of two at the same
+    clock rate. The entry is the winner of `below`, which follows `path` by `ahead` clocks. `top`
+    follows that by a clock for each level, and one more.
+    """
+    parts = []
+    arrival, announced = ahead, 0
+    for tier in tiers(len(path.node)):
+        path, earlier = Path(tier.node_bits), path
+        parts.append(climb(clk, earlier, path, clocks=arrival - tier.ahead - announced))
+        entry = bits(len(below.entries[0]))
+        heat = Heat(1 << tier.fan_bits, len(entry) + tier.fan_bits)
+        parts.append(pick(below, below.entries, entry))
+        parts.append(
+            level(clk, path, entry, heat, tier=tier, key_bits=key_bits, wrap=wrap, below=below)
+        )
+        below, announced, arrival = heat, arrival - tier.ahead, arrival + 1
+    return parts, promote(clk, path.go, below, top, clocks=arrival - announced)
+
+
+@block
+def promote(clk: Wire, go: Wire, heat: Heat, winner: Wire, *, clocks: int) -> Hardware:
+    """`winner` holds that of the latest heat that came so many `clocks` after `go`."""
+    best, due = bits(len(winner)), bit()
+
+    @always(clk.posedge)
+    def hold() -> None:
+        if due:
+            winner.next = best
+
+    return delay(clk, go, due, clocks=clocks), pick(heat, heat.entries, best), hold
 
 
 @block

@@ -1,9 +1,8 @@
 """The queue's bench: clock, reset and commands, under the scoreboard."""
 
-import json
 import os
+import pickle
 from collections.abc import Iterable
-from dataclasses import asdict
 from pathlib import Path
 from random import Random
 from typing import Any, Self
@@ -16,23 +15,21 @@ from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.rtl.queue.ports import DELETE, POP, READ, SET
 from spikeheap.tb.queue.directed.coverage import Coverage
 from spikeheap.tb.queue.scoreboard import Command, Scoreboard
-from spikeheap.tb.simulator import Transform, simulate
+from spikeheap.tb.simulator import simulate
 
 _DESIGN = "SPIKEHEAP_QUEUE"
 _PERIOD_NS = 10
 
 
-def run(
-    design: QueueDesign, benches: str, tests: str | None = None, transform: Transform | None = None
-) -> str:
+def run(design: QueueDesign, benches: str, tests: str | None = None, **how: Any) -> str:
     """From outside the simulator: run cocotb modules of this package's folders. Returns the log.
 
-    `benches` has their names, with commas between.
+    `benches` has their names, with commas between. `how` goes to `simulate`.
     """
     folders = {path.stem: path.parent.name for path in Path(__file__).parent.glob("*/bench_*.py")}
     modules = ",".join(f"{__package__}.{folders[name]}.{name}" for name in benches.split(","))
-    env = {_DESIGN: json.dumps(asdict(design))}
-    return simulate(design, modules, tests=tests, env=env, transform=transform)
+    env = {_DESIGN: pickle.dumps(design).hex()}
+    return simulate(design, modules, tests=tests, env=env, **how)
 
 
 class Bench:
@@ -42,7 +39,7 @@ class Bench:
     def __init__(self, dut: Any) -> None:
         self.dut = dut
         list(dut)  # finds all signals at once: Icarus looks for a name among every RAM word too
-        self.design = QueueDesign(**json.loads(os.environ[_DESIGN]))
+        self.design: QueueDesign = pickle.loads(bytes.fromhex(os.environ[_DESIGN]))
         self.rng = Random(cocotb.RANDOM_SEED)
         self.scoreboard = Scoreboard(self.design)
         self.coverage: Coverage | None = None
@@ -74,12 +71,15 @@ class Bench:
     def port(self, name: str) -> str:
         return str(getattr(self.dut, name).value)
 
+    def drive_reset(self, active: bool) -> None:
+        self.dut.rst.value = active
+
     async def clock(self, offered: Command | None = None, *, reset: bool = False) -> bool:
         """One clock. Returns whether it took the command."""
         dut, design, scoreboard = self.dut, self.design, self.scoreboard
         noise = self.rng.getrandbits
         op, ident, key = offered or (noise(2), noise(design.id_bits), noise(design.key_bits))
-        dut.rst.value = reset
+        self.drive_reset(reset)
         dut.cmd_valid.value = offered is not None
         dut.cmd_op.value = op
         dut.cmd_id.value = noise(design.id_bits) if op == POP else ident

@@ -93,14 +93,18 @@ class Scoreboard:
 
     def edge(self, offered: Command | None, reset: bool) -> None:
         if reset:
-            self.model = Queue()
-            self._answers.clear()
-            self._tops, self._shown = {}, None
-            self._ready_at = self._settled_at = self.clock + self.timing.reset_clocks
-            self._latest = f"reset at clock {self.clock}"
+            self.forget()
         elif offered and self.ready:
             self._take(offered)
         self.clock += 1
+
+    def forget(self) -> None:
+        """What a reset does."""
+        self.model = Queue()
+        self._answers.clear()
+        self._tops, self._shown = {}, None
+        self._ready_at = self._settled_at = self.clock + self.timing.reset_clocks
+        self._latest = f"reset at clock {self.clock}"
 
     def _take(self, command: Command) -> None:
         op, ident, key = command

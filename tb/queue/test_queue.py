@@ -1,13 +1,16 @@
 """The cocotb benches, on the converted Verilog."""
 
 import re
+from dataclasses import asdict
 from pathlib import Path
 
 import pytest
 
 from spikeheap.files import whole
 from spikeheap.tb.collisions import spoil_collisions
+from spikeheap.tb.ghdl import ghdl
 from spikeheap.tb.queue.bench import run
+from spikeheap.tb.queue.directed.reset_signal import ResetSignalDesign
 from spikeheap.tb.queue.loop import queue_of
 
 COMMANDS = "bench_commands,bench_traffic"
@@ -62,6 +65,18 @@ def test_a_read_at_the_edge_that_writes_its_word_is_never_used(design):
 @queues("2x3-compact", "3x4-full", "5x6-compact-wrap", "2x3-tournament", "5x6-tournament-wrap")
 def test_reset(design):
     run(design, "bench_reset", transform=spoil_collisions)
+
+
+@pytest.mark.parametrize("style", ["low", "high-async", "low-async"])
+@queues("3x4-compact", "3x4-tournament")
+def test_a_reset_signal_is_obeyed(design, style):
+    kind = {"active": "high" in style, "isasync": "async" in style}
+    run(ResetSignalDesign(**asdict(design), **kind), "bench_reset_signal")
+
+
+@queues("2x1-full", "5x33-compact-wrap", "2x1-tournament", "3x64-tournament", "9x8-tournament-wrap")
+def test_the_vhdl_under_ghdl(design):
+    run(design, COMMANDS, prepare=ghdl)
 
 
 @queues("4x3-compact", "3x4-full-wrap", "4x3-tournament", "11x4-tournament-wrap")

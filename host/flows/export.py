@@ -1,0 +1,106 @@
+"""MyHDL's conversion, made quick for large RAMs, and with their attributes."""
+
+import functools
+import inspect
+import os
+import re
+import shutil
+import sys
+import tempfile
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import FrameType
+from typing import Any
+
+from spikeheap.errors import InputError
+from spikeheap.files import make_folder, whole
+from spikeheap.flows.attributes import with_ram_attributes
+from spikeheap.flows.keywords import RESERVED, VHDL_RESERVED
+from spikeheap.rtl.ram import declarations_only
+from spikeheap.rtl.signals import Hardware
+
+
+def export(
+    build: Callable[[], Hardware], path: str | os.PathLike[str], **options: Any
+) -> list[Path]:
+    """Convert the MyHDL block that `build` returns, which may hold any of this project's blocks.
+
+    `path` names the module, and its suffix the language: .v or .vhd. `options` go to MyHDL's
+    `convert`. Returns the files written, in the order to compile them: VHDL needs MyHDL's package.
+    """
+    path = Path(path)
+    require_module_file(path.name)
+    if not callable(build):
+        raise InputError("build must be a function that returns the block, as in lambda: top(...)")
+    in_vhdl = path.suffix == ".vhd"
+    settings = {"hdl": "VHDL"} if in_vhdl else {"testbench": False}
+    with tempfile.TemporaryDirectory(prefix="spikeheap-") as folder:
+        with declarations_only(), _hasty_inspection():
+            settings |= {"no_myhdl_header": True, **options}
+            build().convert(name=path.stem, path=folder, **settings)
+        module = Path(folder, path.name)
+        module.write_text((_finish_vhdl if in_vhdl else _finish_verilog)(module.read_text()))
+        sources = [*(each for each in Path(folder).iterdir() if each != module), module]
+        make_folder(path.parent)
+        for source in sources:
+            with whole(path.with_name(source.name)) as scratch:
+                shutil.copyfile(source, scratch)
+    return [path.with_name(source.name) for source in sources]
+
+
+def require_module_file(file: str) -> None:
+    name, _, suffix = file.rpartition(".")
+    if suffix == "v":
+        if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]{0,99}", name) or name in RESERVED:
+            raise InputError(f"name must be a Verilog identifier and no keyword, not {name!r}")
+    elif suffix == "vhd":
+        if (
+            not re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9]){0,99}", name)
+            or name.lower() in VHDL_RESERVED
+        ):
+            raise InputError(f"name must be a VHDL identifier and no keyword, not {name!r}")
+    else:
+        raise InputError(f"the file's name must end in .v or .vhd, not {file!r}")
+
+
+def _finish_verilog(text: str) -> str:
+    return _in_order(r"(?<=always @\()[^)]+", with_ram_attributes(text))
+
+
+def _finish_vhdl(text: str) -> str:
+    """The attributes are those of the Verilog: for Quartus, and for Yosys."""
+    rams = list(re.finditer(r"(?m)^signal (\w*ram_words): .*\n", text))
+    if rams:
+        lines = ["attribute ramstyle: string;", "attribute no_rw_check: boolean;"]
+        for ram in rams:
+            lines.append(f'attribute ramstyle of {ram[1]}: signal is "no_rw_check";')
+            lines.append(f"attribute no_rw_check of {ram[1]}: signal is true;")
+        text = text[: rams[-1].end()] + "\n".join([*lines, text[rams[-1].end() :]])
+    return _in_order(r"(?<=: process \()[^)]+", text)
+
+
+def _in_order(sensitivity_list: str, text: str) -> str:
+    """MyHDL takes each from a set, whose order differs from run to run."""
+    return re.sub(sensitivity_list, lambda found: ", ".join(sorted(found[0].split(", "))), text)
+
+
+@contextmanager
+def _hasty_inspection() -> Iterator[None]:
+    """MyHDL looks up the source of the whole call stack for each block and process, though it uses
+    only frames and names. Sparing it that makes conversion several times faster."""
+    before = {"stack": inspect.stack, "getsourcelines": inspect.getsourcelines}
+    source_lines = functools.cache(inspect.getsourcelines)
+
+    def stack() -> list[tuple[FrameType, None, None, str]]:
+        frames = traceback.walk_stack(sys._getframe(1))
+        return [(frame, None, None, frame.f_code.co_name) for frame, _ in frames]
+
+    vars(inspect).update(
+        stack=stack, getsourcelines=lambda thing: source_lines(getattr(thing, "__code__", thing))
+    )
+    try:
+        yield
+    finally:
+        vars(inspect).update(before)
