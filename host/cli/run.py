@@ -23,7 +23,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     parser = subparsers.add_parser(
         "run",
         help="run a network of your own from a list of edges",
-        usage="%(prog)s EDGES.csv [--stimulus FILE.csv] [--spikes OUT.csv] [options]",
+        usage="%(prog)s EDGES [--stimulus FILE.csv] [--spikes OUT.csv] [options]",
         description="Run a network of your own. Every neuron fires once a period when left alone; "
         "a spike adds its weight to the target's potential. Weights are signed fractions of the "
         "threshold. Files are written only when asked for.",
@@ -31,18 +31,37 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     parser.add_argument(
         "edges",
         type=Path,
-        metavar="EDGES.csv",
-        help="columns source,target,weight; neurons are names, or IDs if all are whole numbers",
+        metavar="EDGES",
+        help="a list of source,target,weight as text or .xlsx, or a Matrix Market or GraphML file; "
+        "it may be gzipped. Neurons are names, or IDs if all are whole numbers",
     )
     parser.add_argument(
         "--stimulus", type=Path, metavar="FILE.csv", help="input spikes: tick,neuron,weight"
     )
     parser.add_argument(
         "--weight-scale",
-        type=float,
+        type=scale,
         default=1.0,
         metavar="X",
-        help="multiply the weights of the edges, but not those of the stimulus, by X",
+        help="multiply the weights of the edges, but not those of the stimulus, by X; auto takes "
+        "the largest that fits",
+    )
+    parser.add_argument(
+        "--weight", type=float, metavar="W", help="the weight of every edge, if the file has none"
+    )
+    shape = parser.add_mutually_exclusive_group()
+    shape.add_argument(
+        "--columns",
+        metavar="SOURCE,TARGET[,WEIGHT]",
+        help="the columns of the edges, by name or by position from 1",
+    )
+    shape.add_argument(
+        "--matrix", action="store_true", help="the file is a dense matrix, a row for each source"
+    )
+    parser.add_argument(
+        "--names",
+        action="store_true",
+        help="treat IDs as names, so that only the neurons that the file mentions exist",
     )
     parser.add_argument(
         "--curve",
@@ -64,6 +83,10 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     parser.set_defaults(handler=_run)
 
 
+def scale(text: str) -> float | str:
+    return text if text == "auto" else float(text)
+
+
 def _run(args: argparse.Namespace) -> None:
     from spikeheap.networks.activity import build_network, run_network
 
@@ -74,15 +97,19 @@ def _run(args: argparse.Namespace) -> None:
     )
     if args.raster:
         check_raster(args.raster)
-    network, names = build_network(
+    network, names, factor = build_network(
         args.edges,
         settings,
         stimulus=args.stimulus,
         weight_scale=args.weight_scale,
         curve=args.curve,
+        weight=args.weight,
+        columns=args.columns,
+        matrix=args.matrix,
+        names=args.names,
     )
     with Progress() as progress:
-        result = run_network(network, names, settings.reporting_to(progress.events))
+        result = run_network(network, names, factor, settings.reporting_to(progress.events))
 
     with ExitStack() as outputs:  # none appears until all are complete
         if args.spikes:
@@ -101,6 +128,8 @@ def _report(args: argparse.Namespace, result: "Activity") -> None:
         "events": result.events,
         "periods": result.periods,
     }
+    if args.weight_scale == "auto":
+        figures["weight_scale"] = result.weight_scale
     hardware = hardware_figures(result.events, result.clocks, result.comparisons)
     figures |= {name: value for name, value in hardware.items() if value is not None}
     if args.json:  # only pictures have segments, but scripts find the same keys for both commands

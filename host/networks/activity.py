@@ -2,7 +2,8 @@
 
 import logging
 import os
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,10 @@ from spikeheap.golden.network import Network
 from spikeheap.golden.topology import Synapses
 from spikeheap.networks import PERIODS
 from spikeheap.networks.curves import curve_tables
-from spikeheap.networks.edges import connect, read_edges
 from spikeheap.networks.stimulus import read_stimulus
+from spikeheap.networks.synapses import Scale, connect, early_limit
+from spikeheap.reader.edges import read_edges
+from spikeheap.reader.neurons import Neurons
 from spikeheap.settings import Initial, Options, Settings, check_whole
 
 log = logging.getLogger(__name__)
@@ -40,13 +43,15 @@ class Activity:
     """Clocks that a hardware engine spent running."""
     comparisons: int | None
     """Values that the engine compared with the golden model."""
+    weight_scale: float = 1.0
+    """The scale that was given, or the one that "auto" found."""
 
 
 def run(
     edges: Any,
     *,
     stimulus: Any = None,
-    weight_scale: float = 1.0,
+    weight_scale: Scale = 1.0,
     curve: Any = None,
     engine: str = "golden",
     model: Model | None = None,
@@ -58,28 +63,37 @@ def run(
     check: bool = True,
     waves: str | os.PathLike[str] | None = None,
     port: str | None = None,
+    weight: float | None = None,
+    columns: str | Sequence[str | int] | None = None,
+    matrix: bool = False,
+    names: bool = False,
 ) -> Activity:
     """Run a network of your own. Notices go to the logger "spikeheap".
 
     Args:
-        edges: A CSV path, a list or array of rows (source, target, weight), a tuple of those three
-            columns, or a SciPy sparse matrix with a row for each source. Neurons are IDs or names;
-            weights are fractions of the threshold.
-        stimulus: Input spikes (tick, neuron, weight), as a CSV path, rows or a tuple of columns.
-        weight_scale: Multiplies the weights of `edges`, but not those of `stimulus`.
+        edges: A file's path, a data frame, a list or array of rows (source, target, weight), a
+            tuple of those three columns, a NetworkX graph, or a SciPy sparse matrix with a row for
+            each source. Neurons are IDs or names; weights are fractions of the threshold.
+        stimulus: Input spikes (tick, neuron, weight), as a path, a data frame, rows or columns.
+        weight_scale: Multiplies the weights of `edges`, but not those of `stimulus`. "auto" takes
+            the largest that fits.
         curve: How the potential rises from reset to threshold, in place of the model's curve: a
             function of time from 0 to 1, evenly spaced potentials, or points (time, potential) as
-            a CSV path, rows or a tuple of columns. Any units will do.
+            a path, a data frame, rows or a tuple of columns. Any units will do.
         engine: "golden", "icarus", "verilator", "cpu" or "board". All give the same spikes.
         model: The neuron and the widths of its numbers; `Model()` by default.
         periods: How long to run.
         seed: Seeds the random initial potentials.
-        initial: Potentials to use instead, in ID order.
+        initial: Potentials to use instead, in ID order, or as a pandas Series indexed by name.
         neurons: A network with more neurons is refused.
         synapses: A network with more synapses is refused.
         check: Whether "verilator" compares itself with the golden model.
         waves: Where "icarus" writes a waveform.
         port: The serial device of "board".
+        weight: The weight of every edge, where `edges` has none.
+        columns: The source's, the target's and perhaps the weight's: names, or positions from 1.
+        matrix: `edges` is a dense matrix, with a row for each source.
+        names: Whole numbers are names too, so that only the neurons that are mentioned exist.
 
     Raises:
         InputError: The network or a parameter cannot be used, or the engine lacks a tool.
@@ -90,10 +104,11 @@ def run(
         neurons=neurons, synapses=synapses, check=check, waves=waves, port=port,
     )  # fmt: skip
     check_outputs({"waves": settings.options.waves})
-    network, names = build_network(
-        edges, settings, stimulus=stimulus, weight_scale=weight_scale, curve=curve
-    )
-    return run_network(network, names, settings)
+    built = build_network(
+        edges, settings, stimulus=stimulus, weight_scale=weight_scale, curve=curve,
+        weight=weight, columns=columns, matrix=matrix, names=names,
+    )  # fmt: skip
+    return run_network(*built, settings)
 
 
 def build_network(
@@ -101,14 +116,18 @@ def build_network(
     settings: Settings,
     *,
     stimulus: Any = None,
-    weight_scale: float = 1.0,
+    weight_scale: Scale = 1.0,
     curve: Any = None,
-) -> tuple[Network, Names]:
-    """Read and check the arguments of `run` that make up the network."""
+    **reading: Any,
+) -> tuple[Network, Names, float]:
+    """Read and check the arguments of `run` that make up the network. The last is its scale."""
     model, options = settings.model, settings.options
     check_whole("synapses", options.synapses, 1)
-    given = read_edges(edges, options.neurons)
-    topology = connect(given, model, weight_scale, options.synapses)
+    peek = early_limit(model, weight_scale, options.synapses)
+    given = read_edges(
+        edges, **reading, limit=options.neurons, peek=peek, peek_from=options.synapses
+    )
+    topology, scale = connect(given, model, weight_scale, options.synapses)
     tables = model.tables() if curve is None else curve_tables(curve, model)
     if curve is not None and (model.i0, model.tau, model.theta) != (
         Model.i0,
@@ -120,11 +139,22 @@ def build_network(
     inputs = np.empty((0, 3), np.int64)
     if stimulus is not None:
         inputs = read_stimulus(stimulus, given.neurons, model, end)
-    potentials = settings.potentials((topology.neurons,))
-    return Network(tables, topology, potentials, inputs), given.neurons.names
+    potentials = _in_id_order(settings, given.neurons).potentials((topology.neurons,))
+    return Network(tables, topology, potentials, inputs), given.neurons.names, scale
 
 
-def run_network(network: Network, names: Names, settings: Settings) -> Activity:
+def _in_id_order(settings: Settings, neurons: Neurons) -> Settings:
+    """Initial potentials in a pandas Series go by its index, if that names every neuron."""
+    keys = getattr(settings.initial, "keys", list)()
+    if list(keys) == list(range(len(keys))):  # no index, or the default one
+        return settings
+    ids: list[Any] = [neurons.find(str(key)) for key in keys]
+    if None in ids or sorted(ids) != list(range(neurons.count)) or np.ndim(settings.initial) != 1:
+        return settings
+    return replace(settings, initial=np.asarray(settings.initial)[np.argsort(ids)])
+
+
+def run_network(network: Network, names: Names, scale: float, settings: Settings) -> Activity:
     """Without `settings.spikes`, the result's spikes are empty."""
     assert isinstance(network.topology, Synapses)
     periods = settings.periods or PERIODS
@@ -143,4 +173,5 @@ def run_network(network: Network, names: Names, settings: Settings) -> Activity:
         periods=periods,
         clocks=engine.clocks,
         comparisons=engine.comparisons,
+        weight_scale=scale,
     )

@@ -8,7 +8,10 @@ import numpy as np
 
 from spikeheap.errors import InputError
 from spikeheap.golden.model import Model, Tables
-from spikeheap.networks.rows import Floats, Rows, read_rows
+from spikeheap.reader.columns import Wanted
+from spikeheap.reader.formats import read_table
+from spikeheap.reader.objects import as_column, column_names
+from spikeheap.reader.table import Floats, Table
 
 COLUMNS = ("time", "potential")
 
@@ -49,17 +52,17 @@ def curve_tables(curve: Any, model: Model) -> Tables:
     return Tables(np.rint(membrane).astype(np.int64), np.rint(inverse).astype(np.int64))
 
 
-def _rows(curve: Any, period: int) -> Rows:
+def _rows(curve: Any, period: int) -> Table:
     if callable(curve):
         return _sampled(curve, period)
-    if not isinstance(curve, str | os.PathLike) and np.iterable(curve):
+    if not isinstance(curve, str | os.PathLike) and np.iterable(curve) and not column_names(curve):
         samples = list(curve)
         if all(np.isscalar(sample) for sample in samples):
             curve = list(enumerate(samples))
-    return read_rows(curve, "curve", COLUMNS)
+    return read_table(curve, Wanted("curve", COLUMNS))
 
 
-def _sampled(function: Callable[[float], float], period: int) -> Rows:
+def _sampled(function: Callable[[float], float], period: int) -> Table:
     times = np.linspace(0, 1, period + 1)
 
     def place(row: int) -> str:
@@ -73,8 +76,7 @@ def _sampled(function: Callable[[float], float], period: int) -> Rows:
             raise InputError(f"{place(row)} gives no number: {error}") from error
         if not np.isfinite(value):
             raise InputError(f"{place(row)} gives {value}, not a finite number")
-    columns = dict(zip(COLUMNS, (times, potentials), strict=True))
-    return Rows("curve", place, lambda name: [], columns.__getitem__)
+    return Table("curve", place, {"time": as_column(times), "potential": as_column(potentials)})
 
 
 def _normalised(values: Floats) -> Floats:

@@ -7,9 +7,10 @@ import numpy as np
 
 from spikeheap.errors import InputError
 from spikeheap.golden.model import Ints, Model
-from spikeheap.networks.neurons import Neurons
-from spikeheap.networks.rows import read_rows
 from spikeheap.networks.weights import quantise
+from spikeheap.reader.columns import Wanted
+from spikeheap.reader.formats import read_table
+from spikeheap.reader.neurons import Neurons
 from spikeheap.settings import TICK_LIMIT
 
 log = logging.getLogger(__name__)
@@ -19,8 +20,8 @@ LAST_TICK = TICK_LIMIT - 1
 
 def read_stimulus(given: Any, neurons: Neurons, model: Model, end: int) -> Ints:
     """The rows (tick, neuron, weight) that act before tick `end`, in the order they act."""
-    rows = read_rows(given, "stimulus", ("tick", "neuron", "weight"))
-    ticks, fractions = rows.numbers("tick"), rows.numbers("weight")
+    rows = read_table(given, Wanted("stimulus", ("tick", "neuron", "weight")))
+    ticks, fractions = rows.numbers("tick", whole=True), rows.numbers("weight")
     if not len(ticks):
         log.warning(f"{rows.origin} has no rows, so there are no input spikes")
     if (bad := (ticks != np.floor(ticks)) | (ticks < 0) | (ticks > LAST_TICK)).any():
@@ -30,19 +31,19 @@ def read_stimulus(given: Any, neurons: Neurons, model: Model, end: int) -> Ints:
             f"{LAST_TICK} (a period has {model.period} ticks)"
         )
 
-    ids = []
-    for row, label in enumerate(rows.labels("neuron")):
-        if (ident := neurons.find(label)) is None:
-            known = "no edge has it" if neurons.names else f"IDs end at {neurons.count - 1}"
-            raise InputError(
-                f"{rows.place(row)}: unknown neuron {label!r}: {known} "
-                "(an edge of weight 0 adds one)"
-            )
-        ids.append(ident)
+    labels, codes = rows.labels("neuron")
+    if None in (found := [neurons.find(label) for label in labels]):
+        code = found.index(None)
+        known = "no edge has it" if neurons.names else f"IDs end at {neurons.count - 1}"
+        raise InputError(
+            f"{rows.place(int((codes == code).argmax()))}: unknown neuron {labels[code]!r}: "
+            f"{known} (an edge of weight 0 adds one)"
+        )
 
-    weights = quantise(
-        fractions, None, model, lambda row: f"{rows.place(row)}: weight {fractions[row]:g}"
-    )
+    def blame(bad: Any) -> str:
+        return f"{rows.place(bad.argmax())}: weight {fractions[bad.argmax()]:g}"
+
+    ids, weights = np.array(found)[codes], quantise(fractions, None, model, blame)
     if (late := ticks >= end).any():
         row = int(late.argmax())
         log.warning(

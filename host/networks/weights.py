@@ -3,12 +3,13 @@
 import logging
 from collections.abc import Callable
 from decimal import ROUND_DOWN, Context
+from typing import Any
 
 import numpy as np
 
 from spikeheap.errors import InputError
 from spikeheap.golden.model import Ints, Model
-from spikeheap.networks.rows import Floats
+from spikeheap.reader.table import Floats
 from spikeheap.settings import WIDTHS
 
 log = logging.getLogger(__name__)
@@ -17,30 +18,29 @@ MAX_WEIGHT_BITS = WIDTHS["weight_bits"][1]
 
 
 def quantise(
-    weights: Floats, scale: float | None, model: Model, blame: Callable[[int], str]
+    weights: Floats, scale: float | None, model: Model, blame: Callable[[Any], str]
 ) -> Ints:
     """Round `threshold * weight * scale`, and report what does not fit or is lost.
 
-    `weights` are in file order, and `blame` names one with its place. `scale` is None for weights
+    `blame` names the first in the file of those that a mask picks. `scale` is None for weights
     that `--weight-scale` does not touch.
     """
     if not (finite := np.isfinite(weights)).all():
-        raise InputError(f"{blame(int(finite.argmin()))} is not a number")
-    with np.errstate(over="ignore"):
-        rounded = np.rint(model.threshold * weights * (1 if scale is None else scale))
+        raise InputError(f"{blame(~finite)} is not a number")
+    whole = rounded(weights, 1 if scale is None else scale, model)
     top = (1 << model.weight_bits) - 1
     scaled = "" if scale in (None, 1) else f" at scale {scale:g}"
 
     def rescale(otherwise: str) -> str:
         if scale is None:
             return otherwise
-        largest = top / model.threshold / float(np.abs(weights).max())
+        largest = largest_scale(weights, model)
         fitting = Context(prec=2, rounding=ROUND_DOWN).create_decimal(repr(largest))
         return f"--weight-scale {float(fitting):g}"
 
-    if not (np.abs(rounded) <= top).all():
-        worst = int(np.abs(weights).argmax())
-        bits = int(min(abs(rounded[worst]), 1 << MAX_WEIGHT_BITS)).bit_length()
+    if not (np.abs(whole) <= top).all():
+        worst = np.abs(weights) == np.abs(weights).max()
+        bits = int(min(np.abs(whole).max(), 1 << MAX_WEIGHT_BITS)).bit_length()
         widen = (
             f", or --weight-bits {bits}"
             if bits <= MAX_WEIGHT_BITS
@@ -52,15 +52,24 @@ def quantise(
             f"use {rescale('a smaller weight')}{widen}"
         )
 
-    lost = (rounded == 0) & (weights != 0)
+    lost = (whole == 0) & (weights != 0)
     if lost.any():
-        first = f"{blame(int(lost.argmax()))} rounds to nothing{scaled}"
+        first = f"{blame(lost)} rounds to nothing{scaled}"
         step = f"one step is 1/{model.threshold} of the threshold"
-        if not rounded.any():
+        if not whole.any():
             raise InputError(
                 f"{first}, as do all the weights ({step}); use {rescale('larger weights')}"
             )
         log.warning(
             f"{first} ({step}); left out: {lost.sum()} of {np.count_nonzero(weights)} weights"
         )
-    return rounded.astype(np.int64)
+    return whole.astype(np.int64)
+
+
+def rounded(weights: Floats, scale: float, model: Model) -> Floats:
+    with np.errstate(over="ignore"):
+        return np.rint(model.threshold * weights * scale)
+
+
+def largest_scale(weights: Floats, model: Model) -> float:
+    return ((1 << model.weight_bits) - 1) / model.threshold / float(np.abs(weights).max())

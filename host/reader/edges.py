@@ -1,0 +1,101 @@
+"""The edges of a network as they were given, for any kind of neuron."""
+
+import logging
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from spikeheap.errors import InputError
+from spikeheap.reader.columns import Wanted
+from spikeheap.reader.formats import read_table
+from spikeheap.reader.neurons import Neurons, identify, too_many_neurons
+from spikeheap.reader.table import Floats, Ints, Table, matches
+
+log = logging.getLogger(__name__)
+
+ADVICE = "; --columns chooses others, by name or position from 1, and --matrix reads a matrix"
+
+
+@dataclass(frozen=True, eq=False)
+class Edges:
+    """In their order, with repeats. The mirror images of undirected edges come last."""
+
+    neurons: Neurons
+    sources: Ints
+    targets: Ints
+    weights: Floats | None
+    table: Table
+    mirrored: Ints
+    """The rows that act both ways."""
+
+    def place(self, edge: int) -> str:
+        rows = len(self.sources) - len(self.mirrored)
+        return self.table.place(edge if edge < rows else int(self.mirrored[edge - rows]))
+
+    def delays(self) -> Floats | None:
+        return _numbers(self.table, "delay", self.mirrored)
+
+
+def read_edges(
+    given: Any,
+    *,
+    weight: float | None = None,
+    columns: str | Sequence[str | int] | None = None,
+    matrix: bool = False,
+    names: bool = False,
+    limit: int = 1 << 31,
+    peek: Callable[[Edges], None] = lambda edges: None,
+    peek_from: float = math.inf,
+) -> Edges:
+    """The arguments are those of `spikeheap.run`, with `limit` for the number of neurons.
+
+    Once a long file has more than `peek_from` rows, `peek` sees it now and then, as far as it is
+    read and with provisional IDs.
+    """
+    if weight is not None and not (isinstance(weight, Real) and math.isfinite(weight)):
+        raise InputError(f"--weight must be a finite number, not {weight!r}")
+    listed = columns.split(",") if isinstance(columns, str) else columns
+    chosen = () if listed is None else tuple(str(name).strip() for name in np.ravel(listed))
+    if listed is not None and (matrix or not 2 <= len({*chosen}) == len(chosen) <= 4):
+        raise InputError("--columns takes SOURCE,TARGET[,WEIGHT], each once, and no --matrix")
+
+    def edges(table: Table, neurons: Neurons, sources: Ints, targets: Ints, both: Any) -> Edges:
+        mirrored = np.flatnonzero(both & (sources != targets))
+        ends = np.append(sources, targets[mirrored]), np.append(targets, sources[mirrored])
+        weights = None if weight is None else np.full(len(ends[0]), float(weight))
+        return Edges(
+            neurons,
+            *ends,
+            _numbers(table, "weight", mirrored) if weights is None else weights,
+            table,
+            mirrored,
+        )
+
+    def so_far(table: Table) -> None:
+        if len(table.columns["source"]) > peek_from:
+            (_, sources), (labels, targets) = table.labels("source"), table.labels("target")
+            peek(edges(table, Neurons(len(labels)), sources.astype(np.int64), targets, False))
+
+    wanted = Wanted(
+        "edges", ("source", "target"), ("weight", "delay", "type"), chosen, matrix, ADVICE
+    )
+    table = read_table(given, wanted, so_far)
+    if weight is not None and "weight" in table.columns:
+        log.warning(f"--weight {weight:g} replaces the weights of {table.origin}")
+    if table.shape and max(table.shape) > limit:
+        raise too_many_neurons(table.origin, max(table.shape), limit)
+    both: Any = table.undirected
+    if "type" in table.columns:  # as Gephi writes it
+        both |= matches(table.columns["type"].cast("string").fill_null(""), "(?i)undirected")
+    return edges(table, *identify(table, limit, names and not table.shape), both)
+
+
+def _numbers(table: Table, column: str, mirrored: Ints) -> Floats | None:
+    if column not in table.columns:
+        return None
+    values = table.numbers(column)
+    return np.append(values, values[mirrored])

@@ -1,0 +1,130 @@
+"""From whatever holds a table to the reader for it. Files are recognised by their content."""
+
+import codecs
+import csv
+import gzip
+import importlib
+import io
+import logging
+import os
+import warnings
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TextIO
+
+import numpy as np
+
+from spikeheap.errors import InputError
+from spikeheap.reader.columns import Wanted
+from spikeheap.reader.layout import NO_ROW, SEPARATORS, Layout, is_number
+from spikeheap.reader.objects import as_column, from_matrix, from_object
+from spikeheap.reader.table import Table
+from spikeheap.reader.text import read_text
+
+log = logging.getLogger(__name__)
+
+# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
+BYTE_ORDER_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
+OTHER_FORMATS = {
+    "an old Excel workbook": b"\xd0\xcf\x11\xe0",
+    "a NumPy file": b"\x93NUMPY",
+    "a Parquet or Arrow file": (b"PAR1\x15", b"ARROW1\0"),
+    "compressed, but not with gzip": (b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"),
+}
+
+
+def read_table(given: Any, wanted: Wanted, peek: Callable[[Table], None] = lambda _: None) -> Table:
+    """`peek` sees a long text file now and then, as far as it is read, and may refuse it."""
+    if not isinstance(given, str | os.PathLike):
+        return from_object(given, wanted.argument, wanted)
+    path = Path(given)
+    try:
+        with path.open("rb") as file:
+            packed = file.peek(2).startswith(b"\x1f\x8b")
+            unpacked = io.BufferedReader(gzip.GzipFile(fileobj=file)) if packed else file
+            return _from_file(unpacked, str(path), wanted, peek)
+    except csv.Error:
+        cause = 'a cell is too long; is a closing quote (") missing?'
+    except (OSError, EOFError, zlib.error) as error:
+        cause = getattr(error, "strerror", None) or f"it is cut off or damaged ({error})"
+    raise InputError(f"cannot read {path}: {cause}")
+
+
+def _from_file(file: Any, origin: str, wanted: Wanted, peek: Callable[[Table], None]) -> Table:
+    start = file.peek(4096)[:4096]
+    for kind, magic in OTHER_FORMATS.items():
+        if start.startswith(magic):
+            raise InputError(f"{origin} is {kind}, which cannot be read; save the table as CSV")
+    # Bytes of a code page are refused only in the cells that are used.
+    encoding = next((e for e, mark in BYTE_ORDER_MARKS.items() if start.startswith(mark)), None)
+    if encoding is None and b"\0" in start[:2]:  # UTF-16 without its mark
+        encoding = "utf-16-le" if start[0] else "utf-16-be"
+    head = start.decode(encoding := encoding or "utf-8-sig", "replace").lstrip()
+    text: TextIO = io.TextIOWrapper(file, encoding, "replace")
+    if start.startswith(b"PK\x03\x04"):
+        workbook = io.BytesIO(file.read())
+        with _library("openpyxl", origin, "an .xlsx workbook") as openpyxl:
+            book = openpyxl.load_workbook(workbook, read_only=True, data_only=True)
+            text = _sheet(book.worksheets, origin, wanted)
+    elif head.startswith("<") and "<graphml" in head:
+        with _library("networkx", origin, "GraphML") as networkx:
+            graph = networkx.read_graphml(io.BytesIO(file.read()))
+        return from_object(graph, origin, wanted)
+    elif head.startswith("%%MatrixMarket"):
+        with _library("scipy.io", origin, "Matrix Market") as scipy_io:
+            matrix = scipy_io.mmread(io.BytesIO(text.read().lstrip().encode() + b"\n"))
+        table = from_object(matrix, origin, replace(wanted, matrix=True))
+        if "pattern" in head.partition("\n")[0].lower():
+            del table.columns["weight"]
+        return table
+    return _dense(text, origin) if wanted.matrix else read_text(text, origin, wanted, peek)
+
+
+@contextmanager
+def _library(module: str, origin: str, kind: str) -> Iterator[Any]:
+    library = importlib.import_module(module)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield library
+    except Exception as error:  # their parsers raise errors of many types
+        cause = " ".join(str(error).split()) or type(error).__name__
+        raise InputError(f"cannot read {origin} as {kind}: {cause}") from None
+
+
+def _sheet(sheets: list[Any], origin: str, wanted: Wanted) -> TextIO:
+    """A workbook's sheet as CSV: the one named after the argument, or else the first."""
+    sheet = min(sheets, key=lambda sheet: sheet.title.casefold() != wanted.argument)
+    if len(sheets) > 1:
+        log.warning(f"{origin} has {len(sheets)} sheets: reading {sheet.title!r}")
+    sheet.reset_dimensions()  # some writers state them wrongly
+    csv.writer(text := io.StringIO(newline=None)).writerows(sheet.iter_rows(values_only=True))
+    text.seek(0)
+    return text
+
+
+def _dense(text: TextIO, origin: str) -> Table:
+    """Numbers alone, or with the neurons' names above them, or both above and to their left."""
+    lines = [(n, line) for n, line in enumerate(text, 1) if not NO_ROW.match(line)] or [(1, "")]
+    last = lines[-1][1]
+    layout = Layout(next((each for each in SEPARATORS if each in last.strip()), ","))
+    header = layout.split(lines[0][1])
+    width = len(layout.split(last))
+    titled = len(header) < width or not all(map(is_number, header))
+    labelled = titled and width == len(lines)
+    names, rows = [], []
+    for number, line in lines[titled:]:
+        cells, place = layout.split(line), f"{origin}, line {number}"
+        if len(cells) != width:
+            raise InputError(f"{place}: {len(cells)} cells, where the last row has {width}")
+        weights = {"weight": as_column([cell or "0" for cell in cells[labelled:]])}
+        mark = "," if layout.separator == ";" else "."
+        rows.append(Table(origin, lambda _, at=place: at, weights, mark).numbers("weight"))
+        names.append(cells[0])
+    columns = header[labelled - width :] if titled else None
+    return from_matrix(np.array(rows), origin, names if labelled else None, columns)
