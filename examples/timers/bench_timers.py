@@ -1,12 +1,15 @@
-"""cocotb tests of the timer bank, against a table of deadlines."""
+"""cocotb tests of the timer bank, against a table of deadlines. KIND names its queue."""
 
+import os
 from random import Random
 from typing import Any
 
 import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import RisingEdge
-from timers import longest_wait
+from timers import lag, longest_wait
+
+KIND = os.environ.get("KIND", "heap")
 
 
 class Bench:
@@ -14,9 +17,12 @@ class Bench:
         self.dut = dut
         self.timers = 1 << len(dut.request_id)
         self.longest_delay = (1 << len(dut.request_delay)) - 1
-        self.longest_wait = longest_wait(len(dut.request_id))
+        self.longest_wait = longest_wait(len(dut.request_id), KIND)
+        self.lag = lag(len(dut.request_id), KIND)
+        self.request_clocks = self.lag if KIND == "heap" else 1
         self.now = 0
         self.deadlines: dict[int, int] = {}
+        self.started: dict[int, int] = {}
         self.expired: list[tuple[int, int]] = []
         """Each expiry's ID, and the clocks since its deadline."""
 
@@ -26,21 +32,29 @@ class Bench:
         Clock(dut.clk, 10, "ns").start(start_high=False)
         await RisingEdge(dut.clk)
         dut.rst.value = 0
-        return cls(dut)
+        bench = cls(dut)
+        await bench.request(0, None)  # waits for the reset to end
+        return bench
 
     async def wait(self, clocks: int) -> None:
         for _ in range(clocks):
             await RisingEdge(self.dut.clk)
             self.now += 1
-            first = min(self.deadlines, key=lambda n: (self.deadlines[n], n), default=None)
-            late = 0 if first is None else self.now - self.deadlines[first]
-            assert late <= self.longest_wait, f"clock {self.now}: timer {first} has not expired"
+            for ident, deadline in self.deadlines.items():
+                late = self.now - deadline
+                assert late <= self.longest_wait, f"clock {self.now}: timer {ident} never expired"
             if self.dut.expiry_valid.value:
-                ident = int(self.dut.expiry_id.value)
-                assert ident == first, f"clock {self.now}: expected timer {first}, actual {ident}"
-                assert late > 0, f"clock {self.now}: timer {ident} is early"
-                del self.deadlines[ident]
-                self.expired.append((ident, late))
+                self._expire(int(self.dut.expiry_id.value))
+
+    def _expire(self, ident: int) -> None:
+        subject = f"clock {self.now}: timer {ident}"
+        assert ident in self.deadlines, f"{subject} expired twice, or after it was cancelled"
+        deadline = self.deadlines.pop(ident)
+        assert deadline < self.now, f"{subject} is early"
+        for other, its in self.deadlines.items():
+            seen = self.started[other] + self.lag < self.now
+            assert not seen or (deadline, ident) < (its, other), f"{subject} overtook {other}"
+        self.expired.append((ident, self.now - deadline))
 
     async def request(self, ident: int, delay: int | None) -> None:
         """Start a timer, or with a delay of None cancel it."""
@@ -54,7 +68,7 @@ class Bench:
         if delay is None:
             self.deadlines.pop(ident, None)
         else:
-            self.deadlines[ident] = self.now + delay
+            self.started[ident], self.deadlines[ident] = self.now, self.now + delay
 
     async def run_out(self) -> None:
         await self.wait(self.longest_delay + self.longest_wait + 1)
@@ -63,7 +77,7 @@ class Bench:
 @cocotb.test
 async def a_timer_expires_on_the_clock_after_its_deadline(dut: Any) -> None:
     bench = await Bench.start(dut)
-    for delay in (3, 10, bench.longest_delay):
+    for delay in (bench.lag, 10, bench.longest_delay):
         await bench.request(1, delay)
         await bench.run_out()
     assert bench.expired == [(1, 1)] * 3
@@ -79,12 +93,12 @@ async def a_cancelled_timer_stays_quiet_and_a_restarted_one_expires_once(dut: An
 
 
 @cocotb.test
-async def timers_with_one_deadline_leave_three_clocks_apart(dut: Any) -> None:
+async def timers_with_one_deadline_leave_a_lag_apart(dut: Any) -> None:
     bench = await Bench.start(dut)
     for number, ident in enumerate(reversed(range(bench.timers))):
-        await bench.request(ident, bench.longest_delay - 3 * number)
+        await bench.request(ident, bench.longest_delay - bench.request_clocks * number)
     await bench.run_out()
-    assert bench.expired == [(ident, 1 + 3 * ident) for ident in range(bench.timers)]
+    assert bench.expired == [(ident, 1 + bench.lag * ident) for ident in range(bench.timers)]
 
 
 @cocotb.test
@@ -96,3 +110,25 @@ async def random_requests_over_many_wraps_of_the_counter(dut: Any) -> None:
         await bench.wait(rng.choice((0, 0, 1, 12)))
     await bench.run_out()
     assert len(bench.expired) > 100
+
+
+@cocotb.test
+async def a_restart_on_every_clock(dut: Any) -> None:
+    """Many restarts hit a timer within a lag of its deadline, on either side, and one timer is
+    never restarted while it runs."""
+    bench, rng = await Bench.start(dut), Random(cocotb.RANDOM_SEED)
+    await bench.request(0, 0)
+    began, requests, close_calls = bench.now, 1500, set()
+    for _ in range(requests):
+        others = range(1, rng.choice((2, 4, bench.timers)))
+        ident = rng.choice(others) if 0 in bench.deadlines else 0
+        if ident in bench.deadlines:
+            close_calls.add(bench.deadlines[ident] - bench.now)
+        await bench.request(ident, rng.randint(0, rng.choice((3 * bench.lag, bench.longest_delay))))
+    await bench.wait(1)
+    # Only an expiry ever holds a request back.
+    assert bench.now - began == bench.request_clocks * (requests + len(bench.expired)) + 1
+    assert close_calls >= set(range(1, bench.lag + 1))
+    assert sum(ident == 0 for ident, _ in bench.expired) > 10
+    await bench.run_out()
+    assert not bench.deadlines

@@ -1,10 +1,12 @@
 """The queue's parameters, as one value that can be checked, compared and built."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from spikeheap.rtl.queue.ports import Command, Read, Top
 from spikeheap.rtl.queue.shq import LAYOUTS, shq
-from spikeheap.rtl.signals import Hardware, ParameterError, Wire, bit, require_choice
+from spikeheap.rtl.signals import Hardware, ParameterError, bit, require_choice
 from spikeheap.rtl.tournament.tournament import tournament
 
 KINDS = ("heap", "tournament")
@@ -35,8 +37,12 @@ class QueueDesign:
         widths = {"id_bits": self.id_bits, "key_bits": self.key_bits}
         return self.attach(bit(), bit(), Command(**widths), Top(**widths), Read(**widths))
 
-    def attach(self, clk: Wire, rst: Wire, cmd: Command, top: Top, read: Read) -> Hardware:
-        """A queue of this kind on these ports, which give it their widths."""
+    @property
+    def attach(self) -> Callable[..., Hardware]:
+        """The block of this kind, to be called with (clk, rst, cmd, top, read).
+
+        Not a method, because MyHDL allows no function between a block and its sub-block.
+        """
         if self.kind == "tournament":
-            return tournament(clk, rst, cmd, top, read, wrap=self.wrap)
-        return shq(clk, rst, cmd, top, read, wrap=self.wrap, layout=self.layout)
+            return partial(tournament, wrap=self.wrap)
+        return partial(shq, wrap=self.wrap, layout=self.layout)
