@@ -7,7 +7,7 @@ import numpy as np
 from spikeheap.engines import layout
 from spikeheap.engines.base import Engine
 from spikeheap.engines.control import Control
-from spikeheap.engines.link import Link
+from spikeheap.engines.link import Link, RefusedError
 from spikeheap.errors import InputError, RunError
 from spikeheap.golden.model import Ints, Tables
 from spikeheap.golden.network import Network, RunawayCascade
@@ -40,6 +40,10 @@ class Driver(Control, Engine):
             )
         except ValueError as error:
             raise RunError(f"the core describes itself wrongly: {error}") from None
+        try:
+            self._room = self._get(Register.ROOM)
+        except RefusedError:  # a bitstream from before there was such a register
+            self._room = self.core.depth
 
     def load(self, network: Network) -> None:
         """Put `network` in a cleared core."""
@@ -92,9 +96,9 @@ class Driver(Control, Engine):
                 f"this core is built for {kinds[not core.grid]}, not {kinds[core.grid]}"
             )
         least = layout.needs(network, core.pes)
-        if least.depth > core.depth:
+        if least.neurons > core.pes * self._room:
             raise InputError(
-                f"this core has room for {core.pes * core.depth} neurons, "
+                f"this core has room for {core.pes * self._room} neurons, "
                 f"and the network takes {least.neurons}"
             )
         for name in ("time_bits", "potential_bits", "synapses", "pixel_bits", "weight_bits"):

@@ -5,11 +5,17 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from spikeheap.errors import RunError
+
 Words = NDArray[np.uint32]
 Beats = NDArray[np.uint64]
 
 SWEEP_CLOCKS = (1 << 20) + 1000
 """How long an access may wait for a core that sweeps its RAMs after a reset or CLEAR."""
+
+
+class RefusedError(RunError):
+    """The core answered an access with an error."""
 
 
 class Link(Protocol):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from spikeheap.engines.link import SWEEP_CLOCKS, Beats, Words
+from spikeheap.engines.link import SWEEP_CLOCKS, Beats, RefusedError, Words
 from spikeheap.errors import RunError
 from spikeheap.flows import verilate
 from spikeheap.flows.convert import Design, verilog
@@ -64,5 +64,7 @@ class VerilatorLink:
     @staticmethod
     def _check(response: int, address: int) -> None:
         if response:
-            what = "did not answer" if response < 0 else "refused"
-            raise RunError(f"the core {what} an access from address 0x{address:07X} on")
+            access = f"an access from address 0x{address:07X} on"
+            if response < 0:
+                raise RunError(f"the core did not answer {access}")
+            raise RefusedError(f"the core refused {access}")

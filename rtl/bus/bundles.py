@@ -19,7 +19,7 @@ class Status:
     """What the host reads or waits for. The core drives all but `sending`."""
 
     def __init__(self) -> None:
-        self.running = bit()
+        self.running = bit()  # from the clock after `Settings.run`
         self.sending = bit()  # the outlet has not yet sent all of the run
         self.sweeping = bit()  # from at most 3 clocks after `clear`, until memories can be written
         self.now = bits(32)
@@ -43,6 +43,8 @@ class Memory(NamedTuple):
     """If it can be written: high for a clock, at most every third."""
     word: Wire = None
     """If it can be read: the word that the slave asks for."""
+    banks: tuple[int, int] | None = None
+    """If it has gaps: the stride of its banks, a power of two, and the words in each."""
 
 
 class Input:

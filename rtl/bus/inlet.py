@@ -13,18 +13,33 @@ WAIT_BITS = 10
 
 @block
 def inlet(
-    clk: Wire, rst: Wire, running: Wire, stimulus: AxiStream, settings: Settings, spike: Input
+    clk: Wire,
+    rst: Wire,
+    running: Wire,
+    stimulus: AxiStream,
+    settings: Settings,
+    spike: Input,
+    *,
+    every_clock: bool = False,
 ) -> Hardware:
     """A beat is the tick above a word of weight and index. Beats are taken only while the core
-    runs.
+    runs. With `every_clock` a second beat waits behind `spike`, and follows it without a gap.
     """
     count, promised, waited = bits(32), bit(), bits(WAIT_BITS + 1)
+    spare, spared, beat = bits(64), bit(), bits(64)
+    arrives, vacant = bit(), bit()
 
     @always_comb
     def wires() -> None:
-        stimulus.tready.next = running and not spike.valid
+        stimulus.tready.next = running and not spared and (every_clock or not spike.valid)
         spike.awaited.next = promised and not spike.valid
         spike.starved.next = waited[WAIT_BITS]
+        vacant.next = not spike.valid or (every_clock and spike.taken)
+        beat.next = spare if spared else stimulus.tdata
+
+    @always_comb
+    def handshake() -> None:
+        arrives.next = stimulus.tvalid and stimulus.tready
 
     @always(clk.posedge)
     def hold() -> None:
@@ -33,20 +48,25 @@ def inlet(
             waited.next = 0
         elif not spike.starved:
             waited.next = waited + 1
+        if arrives:
+            count.next = count + 1
+            spare.next = stimulus.tdata
+
+        spared.next = every_clock and not vacant and (spared or arrives)
         if spike.taken:
             spike.valid.next = False
-        if stimulus.tvalid and stimulus.tready:
+        if vacant and (spared or arrives):
             spike.valid.next = True
-            spike.tick.next = stimulus.tdata[64:32]
-            spike.weight.next = stimulus.tdata[32:UPPER]
-            spike.index.next = stimulus.tdata[32:]
-            count.next = count + 1
+            spike.tick.next = beat[64:32]
+            spike.weight.next = beat[32:UPPER]
+            spike.index.next = beat[32:]
         if rst:
             spike.valid.next = False
+            spared.next = False
             count.next = 0
             waited.next = 0
 
-    return wires, hold
+    return wires, handshake, hold
 
 
 @block

@@ -93,12 +93,12 @@ def _writer(
     number, listed, whole, empty = bits(number_bits), bit(), bit(), bit()
     taking, storing, in_registers, in_memory = bit(), bit(), bit(), bit()
 
-    parts = [_decoder(clk, axil.awaddr, in_registers, window=0, size=1 << number_bits)]
+    parts = [_decoder(clk, axil.awaddr, in_registers, window=0, memory=Memory(1 << number_bits))]
     hits = []
     for window, memory in memories.items():
         if memory.strobe is not None:
             hits.append(bit())
-            parts.append(_decoder(clk, axil.awaddr, hits[-1], window=window, size=memory.size))
+            parts.append(_decoder(clk, axil.awaddr, hits[-1], window=window, memory=memory))
             parts.append(_strobe(clk, storing, hits[-1], memory.strobe))
 
     @always_comb
@@ -159,7 +159,7 @@ def _reader(
         if memory.word is not None:
             hits.append(bit())
             words.append(bits(32))
-            parts.append(_decoder(clk, address, hits[-1], window=window, size=memory.size))
+            parts.append(_decoder(clk, address, hits[-1], window=window, memory=memory))
             parts.append(_gate(hits[-1], memory.word, words[-1]))
 
     @always_comb
@@ -200,12 +200,18 @@ def _reader(
 
 
 @block
-def _decoder(clk: Wire, address: Wire, hit: Wire, *, window: int, size: int) -> Hardware:
-    """A clock later, whether `address` is one of the first `size` words of `window`."""
+def _decoder(clk: Wire, address: Wire, hit: Wire, *, window: int, memory: Memory) -> Hardware:
+    """A clock later, whether `address` is that of a word of `memory` in `window`."""
+    size, (stride, room) = memory.size, memory.banks or (2, 2)
+    bank, solid = address_bits(stride) + 2, room == stride
 
     @always(clk.posedge)
     def decode() -> None:
-        hit.next = address[ADDRESS_BITS:WINDOW] == window and address[WINDOW:2] < size
+        hit.next = (
+            address[ADDRESS_BITS:WINDOW] == window
+            and address[WINDOW:2] < size
+            and (solid or address[bank:2] < room)
+        )
 
     return decode
 

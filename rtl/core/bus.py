@@ -37,10 +37,11 @@ def bus(
         Register.FIRE_LEVEL: settings.fire_level,
         Register.ROW: settings.row,
         Register.LAST: settings.last,
+        Register.ROOM: p.room,
     }
     memories: dict[Windows, Memory] = {
         Window.CURVES: Memory(1 << max(p.time_bits, p.potential_bits), load.curves),
-        Window.NEURONS: Memory(p.pes * p.depth, load.neurons, peek.word),
+        Window.NEURONS: Memory(p.pes * p.depth, load.neurons, peek.word, (p.depth, p.room)),
     }
     if p.grid:
         behind[Register.INPUTS] = 0

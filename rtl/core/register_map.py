@@ -15,7 +15,7 @@ PIXEL, ROW_END, PADDING = 17, 29, 30
 class Register(Registers):
     IDENTITY = 0, "r", f"0x{IDENTITY:08X}"
     PES = 1, "r", "Number of PEs"
-    DEPTH = 2, "r", "Neurons in each PE, a power of two"
+    DEPTH = 2, "r", "Sites in each PE, a power of two"
     SYNAPSES = 3, "r", "Words of synapse memory; 0 in a grid core"
     WIDTHS = 4, "r", "From byte 0 up: time_bits, potential_bits, pixel_bits, weight_bits"
     CONTROL = COMMON["CONTROL"]
@@ -37,6 +37,7 @@ class Register(Registers):
     LAST = 17, "rw", "Grid: the site of the last pixel"
     INPUTS = COMMON["INPUTS"]
     MARK = COMMON["MARK"]
+    ROOM = 20, "r", "Sites of each PE that have memory: DEPTH, except in a large fast core"
 
 
 class Window(Windows):

@@ -21,8 +21,7 @@ from cocotbext.axi import (
 )
 
 from spikeheap.engines.driver import Driver
-from spikeheap.engines.link import Beats, Words
-from spikeheap.errors import RunError
+from spikeheap.engines.link import Beats, RefusedError, Words
 from spikeheap.golden.model import Ints
 from spikeheap.golden.network import Network, RunawayCascade
 from spikeheap.tb.core.scoreboard import Mismatch, Scoreboard
@@ -45,6 +44,7 @@ class Bench:
 
     def __init__(self, dut: Any, sweep_clocks: int = _SMALL_SWEEP) -> None:
         self.dut, self.sweep_clocks = dut, sweep_clocks
+        self.packets = 0
         self.scoreboard: Watcher | None = None
         self._failure: Mismatch | None = None
 
@@ -90,6 +90,7 @@ class Bench:
     def run(self) -> Beats:
         async def flow() -> bytes:
             await Timer(_RUN_CLOCKS * PERIOD_NS, "ns")
+            self.packets += self.sink.count()
             return bytes(self.sink.read_nowait())
 
         data = resume(flow)()
@@ -107,7 +108,7 @@ class Bench:
         reply = resume(transfer)()
         self._raise_failure()
         if reply.resp != AxiResp.OKAY:
-            raise RunError(f"the core answered {reply.resp.name} at address 0x{address:07X}")
+            raise RefusedError(f"the core answered {reply.resp.name} at address 0x{address:07X}")
         return reply
 
     def _raise_failure(self) -> None:

@@ -1,5 +1,6 @@
 """cocotb tests of a core with `NARROW` widths, 16 neurons and 256 synapses."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -54,6 +55,28 @@ def time_waits_for_slow_streams(bench: Bench, rng: Random) -> None:
     in_simulator(lambda: bench.sink.set_pause_generator(pauses(rng, 60)))
     _, spikes = run(bench, tangle(rng.integers(-20, 20, (4, 4)), 50, 4, rng), 4)
     assert len(spikes) > 4
+
+
+@case
+def a_stalled_sink_stalls_the_core_and_gets_each_run_as_one_packet(
+    bench: Bench, rng: Random
+) -> None:
+    driver = CheckedDriver(bench, tangle(np.zeros((16, 16), int), 0, 1, rng))
+    stall = itertools.chain(itertools.repeat(True, 500), [False])
+    in_simulator(lambda: bench.sink.set_pause_generator(stall))
+    assert len(driver.advance(NARROW.period + 1)) >= 16
+    assert bench.packets == 1
+
+
+@case
+def clear_withdraws_what_a_stopped_run_left_of_its_input(bench: Bench, rng: Random) -> None:
+    network = tangle(np.array([[127]]), 0, 1, rng)
+    network.tables.inverse[127:] = 0
+    late = np.array([[2 * NARROW.period, 0, -100]] * 5)
+    driver = CheckedDriver(bench, replace(network, stimulus=late))
+    with pytest.raises(RunawayCascade):
+        driver.advance(3 * NARROW.period)
+    run(bench, tangle(np.zeros((2, 2), int), 6, 3, rng), 3)
 
 
 @case

@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from spikeheap.engines.link import Beats, Words
+from spikeheap.engines.link import Beats, RefusedError, Words
 from spikeheap.engines.serial.frames import Decoder, Frame, encode
 from spikeheap.engines.serial.port import Port
 from spikeheap.errors import RunError
@@ -74,7 +74,8 @@ class SerialLink:
             )
         if reply.code == protocol.REFUSED:
             access = "read" if code == protocol.READ else "write"
-            raise RunError(f"the core refused a {access} at 0x{address + 4 * reply.argument:08X}")
+            address += 4 * reply.argument
+            raise RefusedError(f"the core refused a {access} at 0x{address:08X}")
         if not _fits(request, reply):
             raise RunError(f"the board on {self._port.name} speaks another protocol")
         return reply
