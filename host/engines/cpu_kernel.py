@@ -27,14 +27,14 @@ ONE = np.uint64(1)
 index = np.uint64  # an unsigned index spares Numba's check for counting from the end
 
 
-def _compiled(function: Callable[..., Any]) -> Any:
+def compiled(function: Callable[..., Any]) -> Any:
     try:
         return numba.njit(function, cache=True, nogil=True)
     except RuntimeError:  # no folder for the cache can be written
         return numba.njit(function, nogil=True)
 
 
-@_compiled
+@compiled
 def run(
     until: int,
     spikes: np.ndarray,

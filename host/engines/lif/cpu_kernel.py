@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from spikeheap.engines.cpu_kernel import _compiled as compiled
+from spikeheap.engines.cpu_kernel import compiled
 from spikeheap.golden.lif.classes import DIGIT, FRACTION, NOT_PROMPT, STRIDE
 from spikeheap.golden.lif.network import BIAS, SPIKE
 from spikeheap.golden.lif.neuron import BY_ADDING, EXCITATORY, HIGHEST, LOWEST, NEVER, POTENTIAL
