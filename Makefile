@@ -1,11 +1,13 @@
 # Every target sets up what it needs: a virtual environment in .venv, and system tools.
 # Generated files go to build/.
 
-PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do \
-	$$p -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14))' 2>/dev/null \
+PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11; do \
+	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
 	&& echo $$p && break; done)
 BIN := .venv/bin
 SPIKEHEAP := $(BIN)/spikeheap
+NEED := sh scripts/need.sh
+MINOR = $$($(PYTHON) -c 'import sys; print("%d.%d" % sys.version_info[:2])')
 
 IMAGE ?=
 NEURONS ?=
@@ -92,7 +94,8 @@ clean: ## Remove build/
 	rm -rf build
 
 .venv/base: setup.cfg constraints.txt
-	@test -n '$(PYTHON)' || { echo 'spikeheap needs Python 3.11, 3.12 or 3.13; set PYTHON='; exit 2; }
+	@test -n '$(PYTHON)' || { echo 'spikeheap needs Python 3.11 or later; set PYTHON='; exit 2; }
+	@test -x $(BIN)/pip || $(NEED) "Python's venv" "$(PYTHON) -c 'import ensurepip'" python$(MINOR)-venv
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e .
 	@touch $@
@@ -101,14 +104,16 @@ clean: ## Remove build/
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
 	@touch $@
 
-icarus:
-	@sh scripts/need.sh iverilog iverilog icarus-verilog
+# cocotb starts Python inside the simulator, from its shared library.
+icarus: .venv/base
+	@$(NEED) iverilog 'command -v iverilog' iverilog icarus-verilog
+	@$(NEED) libpython 'test -f "$$($(BIN)/python -m find_libpython)"' libpython$(MINOR)
 
 compiler:
-	@sh scripts/need.sh g++ g++ gcc
+	@$(NEED) g++ 'command -v g++ || command -v clang++ || ls "$$(brew --prefix)"/bin/g++-*' g++ gcc
 
 ghdl:
-	@sh scripts/need.sh ghdl ghdl ghdl
+	@$(NEED) ghdl 'command -v ghdl' ghdl ghdl
 
 abc:
-	@sh scripts/need.sh berkeley-abc berkeley-abc
+	@$(NEED) berkeley-abc 'command -v berkeley-abc' berkeley-abc

@@ -6,26 +6,38 @@ from pathlib import Path
 from typing import Any
 
 from spikeheap.cli.designs import add_designs, add_folder, chosen_design
-from spikeheap.files import make_folder, whole
+from spikeheap.files import check_outputs, make_folder, whole
 
 
 def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "convert",
-        help="write the queue or the core as Verilog",
-        description="Write one flat Verilog-2001 module, as NAME.v. "
-        "The same options give the same bytes.",
+        help="write a queue or a core as Verilog, or a queue as VHDL",
+        description="Write one flat Verilog-2001 module, as NAME.v, and beside it the waivers for "
+        "Verilator's lint, spikeheap.vlt. The same options give the same bytes.",
     )
-    add_designs(parser, lambda design: add_folder(design, Path("build")))
+    designs = add_designs(parser, lambda design: add_folder(design, Path("build")))
+    designs["queue"].add_argument(
+        "--hdl",
+        choices=("verilog", "vhdl"),
+        default="verilog",
+        help="vhdl writes VHDL-2008: MyHDL's package, and NAME.vhd (default %(default)s)",
+    )
     parser.set_defaults(handler=_convert)
 
 
 def _convert(args: argparse.Namespace) -> None:
-    from spikeheap.flows.convert import verilog
+    from spikeheap.flows.convert import WAIVERS, verilog
+    from spikeheap.flows.vhdl import vhdl
 
-    source = verilog(chosen_design(args))
+    design = chosen_design(args)
+    in_vhdl = getattr(args, "hdl", None) == "vhdl"
+    sources, beside = (vhdl(design), []) if in_vhdl else ([verilog(design)], [WAIVERS])
     make_folder(args.output)
-    target = args.output / source.name
-    with whole(target) as scratch:
-        shutil.copyfile(source, scratch)
-    print(target)
+    targets = {source: args.output / source.name for source in sources + beside}
+    check_outputs({source.name: target for source, target in targets.items()})
+    for source, target in targets.items():
+        with whole(target) as scratch:
+            shutil.copyfile(source, scratch)
+    for source in sources:
+        print(targets[source])

@@ -20,7 +20,7 @@ class _Unsaid(str):
 
 def add_designs(
     parser: argparse.ArgumentParser, add_common: Callable[[argparse.ArgumentParser], None]
-) -> None:
+) -> dict[str, argparse.ArgumentParser]:
     """Give `parser` the subcommands `queue` and `core`, each with the options of `add_common`."""
     designs = parser.add_subparsers(title="designs", dest="design", required=True)
 
@@ -53,6 +53,7 @@ def add_designs(
     add_core_sizes(core)
     core.add_argument("--name", default="shq_core", help="the module's name (default %(default)s)")
     add_common(core)
+    return designs.choices
 
 
 def add_core_sizes(core: argparse.ArgumentParser) -> None:

@@ -17,6 +17,9 @@ from spikeheap.flows import attributes, export
 from spikeheap.flows.cache import cached
 from spikeheap.rtl.signals import Hardware
 
+WAIVERS = Path(__file__).with_name("spikeheap.vlt")
+"""For Verilator's lint of any converted design."""
+
 
 class Design(Protocol):
     """A frozen dataclass of parameters that can build its top block."""

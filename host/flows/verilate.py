@@ -7,6 +7,7 @@ with a space in their name, and would compile its run-time library anew for ever
 import contextlib
 import logging
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -84,7 +85,11 @@ def _root() -> Path:
 
 
 def _compiler() -> str:
-    return program("g++", apt="g++", brew="gcc")
+    """The system's compiler, or else Homebrew's, which has its version in its name."""
+    versioned = [path.name for folder in os.get_exec_path() for path in Path(folder).glob("g++-*")]
+    newest = sorted(versioned, key=lambda name: (len(name), name), reverse=True)
+    found = next(filter(shutil.which, ["g++", "clang++", *newest]), "g++")
+    return program(found, apt="g++", brew="gcc")
 
 
 def _tools() -> list[str | bytes]:

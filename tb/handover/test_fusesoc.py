@@ -38,6 +38,9 @@ def fusesoc(tmp_path):
     # The program itself: the script in front of it fails in a folder with a space in its name.
     (tmp_path / "bin").mkdir()
     (tmp_path / "bin" / "verilator").symlink_to(home / "bin" / "verilator_bin")
+    # As after `pipx install fusesoc`, the interpreter on PATH has the standard library alone.
+    (tmp_path / "bin" / "python3").write_text(f'#!/bin/sh\nexec "{sys.executable}" -I -S "$@"\n')
+    (tmp_path / "bin" / "python3").chmod(0o755)
     folders = [tmp_path / "bin", Path(sys.executable).parent, os.environ["PATH"]]
     path = os.pathsep.join(map(str, folders))
     (tmp_path / "fusesoc.conf").write_text(f"[main]\ncache_root = {tmp_path / 'cache'}\n")
@@ -61,18 +64,27 @@ def test_the_lint_target_passes(fusesoc, tmp_path):
     assert "id_bits=12, key_bits=14, wrap=True" in next(tmp_path.rglob("shq.v")).read_text()
 
 
-def test_another_core_chooses_the_parameters(fusesoc, tmp_path):
-    parameters = "id_bits: 5, key_bits: 7, layout: full, name: deadlines"
+@pytest.mark.parametrize(
+    ("choice", "effect"),
+    [("layout: full, wrap: false", "layout='full'"), ("kind: tournament", "kind='tournament'")],
+)
+def test_another_core_chooses_the_parameters(fusesoc, tmp_path, choice, effect):
+    parameters = f"id_bits: 5, key_bits: '7', {choice}, name: deadlines"
     (tmp_path / "cores" / "mine.core").write_text(USER_CORE % parameters)
     done = fusesoc("mine")
     assert done.returncode == 0, done.stdout
     text = next(tmp_path.rglob("deadlines.v")).read_text()
-    assert "id_bits=5, key_bits=7, wrap=False, layout='full'" in text
+    assert "id_bits=5, key_bits=7, wrap=False" in text and effect in text
 
 
 @pytest.mark.parametrize(
     ("parameters", "message"),
-    [("id_bits: 21", "id_bits must be"), ("depth: 8", "has no parameter depth")],
+    [
+        ("id_bits: 21", "id_bits must be"),
+        ("depth: 8", "has no parameter depth"),
+        ("wrap: 'no'", "wrap must be true or false"),
+        ("id_bits: [4, 5]", "id_bits must be a single value"),
+    ],
 )
 def test_a_bad_parameter_is_named(fusesoc, tmp_path, parameters, message):
     (tmp_path / "cores" / "mine.core").write_text(USER_CORE % parameters)

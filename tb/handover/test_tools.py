@@ -21,6 +21,8 @@ DESIGNS = {
     "queue-smallest": QueueDesign(id_bits=2, key_bits=1),
     "queue-full": QueueDesign(id_bits=5, key_bits=64, layout="full", name="deadlines"),
     "queue-65536": QueueDesign(id_bits=16, key_bits=14, wrap=True),
+    "tournament-odd": QueueDesign(id_bits=5, key_bits=1, kind="tournament"),
+    "tournament-4096": QueueDesign(id_bits=12, key_bits=14, wrap=True, kind="tournament"),
     "core-65536": CoreDesign(),
     "core-9pe": CoreDesign(neurons=36, pes=9),
     "core-synapses": CoreDesign(neurons=1000, synapses=5000),

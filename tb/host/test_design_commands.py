@@ -1,6 +1,7 @@
 """`spikeheap convert` and `spikeheap synth`."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -17,6 +18,15 @@ def test_the_full_size_core_converts_to_the_same_bytes_each_time(tmp_path, monke
     assert texts[0] == texts[1]
     assert "[0:65536-1]" in texts[0]
     assert "stimulus" not in texts[0]
+    assert (tmp_path / "first" / "spikeheap.vlt").read_text().startswith("`verilator_config")
+
+
+def test_the_queue_is_written_as_vhdl_in_the_order_to_compile(tmp_path, capsys):
+    assert main(["convert", "queue", "--id-bits=2", "--hdl=vhdl", "-o", str(tmp_path)]) == 0
+    package, entity = map(Path, capsys.readouterr().out.splitlines())
+    assert {package, entity} == set(tmp_path.iterdir())
+    assert f"use work.{package.stem}.all" in entity.read_text()
+    assert "entity shq is" in entity.read_text()
 
 
 @pytest.mark.parametrize("verb", ["convert", "synth"])
@@ -28,6 +38,9 @@ def test_the_full_size_core_converts_to_the_same_bytes_each_time(tmp_path, monke
         ("queue --layout tall", "--layout"),
         ("queue --name module", "name must be"),
         ("queue --name ../up", "name must be"),
+        ("queue --kind tournament --layout compact", "--layout"),
+        ("core --queue tournament --pes 9", "--pes"),
+        ("core --queue tournament --synapses 64", "--queue"),
         ("core --pes 2", "--pes"),
         ("core --neurons 0", "--neurons"),
         ("core --synapses 64 --pes 9", "--pes"),

@@ -8,7 +8,7 @@ import time
 
 import pytest
 
-from spikeheap.errors import RunError
+from spikeheap.errors import InputError, RunError
 from spikeheap.flows import verilate
 from spikeheap.flows.convert import verilog
 from spikeheap.rtl.queue.design import QueueDesign
@@ -35,6 +35,15 @@ def test_a_build_gives_notice_and_names_the_compilers_error(sources, tmp_path, c
         verilate.build(*sources)
     assert "building shq with Verilator" in caplog.text
     assert list((tmp_path / "the cache").iterdir()) == []
+
+
+def test_homebrews_compiler_is_found_by_its_versioned_name(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(InputError, match=r"g\+\+ is not on PATH"):
+        verilate._compiler()
+    for name in ("g++-9", "g++-15", "g++"):
+        (tmp_path / name).touch(0o755)
+        assert verilate._compiler() == str(tmp_path / name)
 
 
 def test_an_interrupt_ends_the_compilers_children(sources, tmp_path):
