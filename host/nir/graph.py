@@ -1,0 +1,105 @@
+"""A graph that is ready to run: its nodes in order, their shapes, and what closes its loops."""
+
+import logging
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from spikeheap.errors import InputError
+from spikeheap.nir.nodes import KINDS, NEURONS, Neurons, Node, fit, same_layout
+from spikeheap.nir.read import Edge, Record, Shape
+
+log = logging.getLogger("spikeheap")
+
+
+@dataclass(frozen=True)
+class Graph:
+    nodes: dict[str, Node]
+    """Each comes after those whose value of the same step it takes."""
+    sources: dict[str, list[str]]
+    closing: frozenset[Edge]
+    """The edges that carry the value of the step before."""
+    inputs: list[str]
+    outputs: list[str]
+
+    @property
+    def neurons(self) -> dict[str, Neurons]:
+        return {name: node for name, node in self.nodes.items() if isinstance(node, Neurons)}
+
+
+def check_kinds(records: Mapping[str, Record]) -> None:
+    for record in records.values():
+        if record.kind not in KINDS:
+            known = ", ".join(kind for kind in KINDS if kind != "Identity")
+            raise record.error(f"this kind of node is not supported; these are: {known}")
+    kinds = {record.kind for record in records.values()}
+    if "Input" not in kinds:
+        raise InputError("the graph has no Input node")
+    if kinds.isdisjoint(NEURONS):
+        raise InputError(f"the graph has no neurons: no node is one of {', '.join(NEURONS)}")
+
+
+def build_graph(
+    records: Mapping[str, Record], edges: list[Edge], shapes: Mapping[str, Shape], dt: float
+) -> Graph:
+    """`shapes` has the shape of one step for each Input node."""
+    inputs = list(shapes)
+    order, closing = _walk(inputs, edges)
+    sources = {name: [a for a, b in edges if b == name] for name in order}
+    for name, record in records.items():
+        if name not in sources:
+            raise record.error("no path leads to it from an Input node")
+        if name in shapes and sources[name]:
+            raise record.error(f"an edge leads into it, from {sources[name][0]!r}")
+    _check_loops(records, edges, inputs, closing)
+
+    nodes: dict[str, Node] = {}
+    arriving: dict[str, Shape] = {}
+    for name in order:
+        ready = [nodes[source].shape for source in sources[name] if source in nodes]
+        arriving[name] = shapes[name] if name in shapes else max(ready, key=len)
+        nodes[name] = fit(records[name], arriving[name], dt)
+    for source, name in edges:
+        if not same_layout(nodes[source].shape, arriving[name]):
+            raise records[name].error(
+                f"it cannot add the shape {nodes[source].shape} from {source!r} to "
+                f"{arriving[name]} from its other edges"
+            )
+    outputs = [name for name in order if records[name].kind == "Output"]
+    return Graph(nodes, sources, frozenset(closing), inputs, outputs)
+
+
+def _walk(starts: Iterable[str], edges: list[Edge]) -> tuple[list[str], list[Edge]]:
+    """Go depth first. Return the nodes reached, in running order, and the edges that lead back."""
+    targets: dict[str, list[str]] = {}
+    for source, target in edges:
+        targets.setdefault(source, []).append(target)
+    done: dict[str, None] = {}
+    closing = []
+    for start in starts:
+        path = {} if start in done else {start: iter(targets.get(start, ()))}
+        while path:
+            here = next(reversed(path))
+            there = next(path[here], None)
+            if there is None:
+                del path[here]
+                done[here] = None
+            elif there in path:
+                closing.append((here, there))
+            elif there not in done:
+                path[there] = iter(targets.get(there, ()))
+    return list(reversed(done)), closing
+
+
+def _check_loops(
+    records: Mapping[str, Record], edges: list[Edge], inputs: list[str], closing: list[Edge]
+) -> None:
+    stateless = [edge for edge in edges if records[edge[0]].kind not in NEURONS]
+    for _, name in _walk(records, stateless)[1]:
+        raise records[name].error("it lies on a loop without any neuron")
+    for source, target in closing:
+        if source in _walk(inputs, [edge for edge in edges if edge[1] != target])[0]:
+            log.warning(
+                "the loop through %r is entered at more than one node; by the order of the edges, "
+                "the one from %r to %r closes it and carries the step before",
+                *(target, source, target),
+            )

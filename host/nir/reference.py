@@ -1,0 +1,141 @@
+"""The graph in floating point, node by node and step by step. The core is compared with this."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from spikeheap.nir.graph import Graph
+from spikeheap.nir.nodes import Convolution, Delay, Dense, Neurons, Node, Scale
+from spikeheap.nir.read import Floats
+
+Traces = dict[str, NDArray[Any]]
+"""By node: (samples, steps, elements)."""
+
+
+@dataclass(frozen=True)
+class Reference:
+    traces: Traces
+    """Of the neuron nodes."""
+    peaks: dict[str, Floats]
+    """(2, neurons): the largest magnitudes that each potential and each current reached."""
+
+
+def run_reference(graph: Graph, inputs: Mapping[str, NDArray[Any]], subtract: bool) -> Reference:
+    samples, steps, _ = next(iter(inputs.values())).shape
+    cells = {name: _Cells(node, samples, steps, subtract) for name, node in graph.neurons.items()}
+    _evaluate(graph, inputs, cells, [])
+    return Reference(
+        {name: each.trace for name, each in cells.items()},
+        {name: each.peak for name, each in cells.items()},
+    )
+
+
+def outputs_of(graph: Graph, traces: Mapping[str, NDArray[Any]]) -> Traces:
+    """What reaches the Output nodes, given the traces of all inputs and neurons."""
+    return _evaluate(graph, traces, {}, graph.outputs)
+
+
+class _Cells:
+    def __init__(self, node: Neurons, samples: int, steps: int, subtract: bool) -> None:
+        self.node, self.subtract = node, subtract
+        self.current = self.potential = np.zeros((samples, node.size))
+        self.peak = np.zeros((2, node.size))
+        self.trace = np.zeros((samples, steps, node.size), bool if node.fires else float)
+
+    def step(self, step: int, arriving: Floats) -> Floats:
+        node = self.node
+        self.current = node.current_decay * self.current + node.gain * arriving
+        v = node.decay * self.potential + self.current + node.drift
+        self.peak = np.maximum(self.peak, np.abs([v, self.current]).max(axis=1))
+        fired = v > node.threshold
+        self.potential = np.where(fired, v - node.threshold if self.subtract else node.reset, v)
+        self.trace[:, step] = fired if node.fires else v
+        return self.trace[:, step].astype(float)
+
+
+def _evaluate(
+    graph: Graph, given: Mapping[str, NDArray[Any]], cells: dict[str, _Cells], wanted: list[str]
+) -> Traces:
+    samples, steps, _ = next(iter(given.values())).shape
+    needed = _upstream(graph, [*cells, *wanted], given)
+    nodes = {name: node for name, node in graph.nodes.items() if name in needed}
+    lines = {
+        name: np.zeros((min(node.steps.max(), steps) + 1, samples, node.size))
+        for name, node in nodes.items()
+        if isinstance(node, Delay)
+    }
+
+    @cache
+    def at_rest(name: str) -> Floats:
+        """A node's value before the first step, when nothing has fired: what its biases give."""
+        node = graph.nodes[name]
+        if isinstance(node, Neurons) or name in graph.inputs:
+            return np.zeros((samples, node.size))
+        arriving = np.sum([at_rest(source) for source in graph.sources[name]], axis=0)
+        return arriving * (node.steps == 0) if isinstance(node, Delay) else _apply(node, arriving)
+
+    traces = {name: np.zeros((samples, steps, nodes[name].size)) for name in wanted}
+    now = {source: at_rest(source) for source, _ in graph.closing}
+    for step in range(steps):
+        before, now = now, {}
+        for name, node in nodes.items():
+            if name in given:
+                now[name] = given[name][:, step].astype(float)
+                continue
+            arriving = np.sum(
+                [(before if (a, name) in graph.closing else now)[a] for a in graph.sources[name]],
+                axis=0,
+            )
+            if name in cells:
+                now[name] = cells[name].step(step, arriving)
+            elif isinstance(node, Delay):
+                line = lines[name]
+                line[step % len(line)] = arriving
+                past = line[(step - node.steps) % len(line), :, np.arange(node.size)].T
+                now[name] = past * (step >= node.steps)
+            else:
+                now[name] = _apply(node, arriving)
+        for name in wanted:
+            traces[name][:, step] = now[name]
+    return traces
+
+
+def _upstream(graph: Graph, names: list[str], given: Mapping[str, object]) -> set[str]:
+    found, waiting = set(), list(names)
+    while waiting:
+        if (name := waiting.pop()) not in found:
+            found.add(name)
+            waiting += [] if name in given else graph.sources[name]
+    return found
+
+
+def _apply(node: Node, x: Floats) -> Floats:
+    """A node without state, on (samples, elements)."""
+    if isinstance(node, Scale):
+        return x * node.factor
+    if isinstance(node, Dense):
+        blocks = x.reshape(len(x), len(node.weight), -1).transpose(1, 2, 0)
+        return (node.weight @ blocks).reshape(node.size, -1).T + node.bias
+    if isinstance(node, Convolution):
+        return _convolve(node, x)
+    return x
+
+
+def _convolve(node: Convolution, x: Floats) -> Floats:
+    padded = np.pad(x.reshape(len(x), *node.source), ((0, 0), (0, 0), *node.padding))
+    reach = (np.array(node.weight.shape[2:]) - 1) * node.dilation + 1
+    (down, across), (rows, columns) = node.stride, node.dilation
+    windows = sliding_window_view(padded, tuple(reach), (2, 3))  # type: ignore[call-overload]
+    windows = windows[:, :, ::down, ::across, ::rows, ::columns]
+    y = np.einsum(
+        "sgcyxij,gocij->sgoyx",
+        windows.reshape(len(x), node.groups, -1, *windows.shape[2:]),
+        node.weight.reshape(node.groups, -1, *node.weight.shape[1:]),
+        optimize=True,
+    )
+    return (y.reshape(len(x), *node.target) + node.bias[:, None, None]).reshape(len(x), -1)
