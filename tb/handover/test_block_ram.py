@@ -4,13 +4,16 @@ import re
 import shutil
 from pathlib import Path
 
+import pytest
+
 from spikeheap.flows import ecp5
 from spikeheap.flows.convert import verilog
-from spikeheap.rtl.queue.design import QueueDesign
+from spikeheap.rtl.queue.design import KINDS, QueueDesign
 
 
-def test_every_ram_of_512_words_or_more_becomes_block_ram(tmp_path):
-    design = QueueDesign(id_bits=11, key_bits=14, wrap=True)
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_ram_of_512_words_or_more_becomes_block_ram(kind, tmp_path):
+    design = QueueDesign(id_bits=11, key_bits=14, wrap=True, kind=kind)
     text = Path(shutil.copy(verilog(design), tmp_path)).read_text()
     script = (
         f"read_verilog shq.v; {ecp5.SYNTH} -top shq -run :map_ffram; "

@@ -1,4 +1,4 @@
-"""What the queue refuses, and that its Verilog is always the same."""
+"""What the queue refuses, and that its Verilog and VHDL are always the same."""
 
 import subprocess
 import sys
@@ -7,9 +7,9 @@ import pytest
 
 from spikeheap.errors import InputError
 from spikeheap.flows.convert import verilog
-from spikeheap.rtl.queue.design import QueueDesign
+from spikeheap.flows.vhdl import vhdl
+from spikeheap.rtl.queue.design import KINDS, QueueDesign
 from spikeheap.rtl.queue.ports import Command, Read, Top
-from spikeheap.rtl.queue.shq import shq
 from spikeheap.rtl.signals import ParameterError, bit
 
 CONVERT = """
@@ -28,6 +28,7 @@ with declarations_only() if sys.argv[1] == "declared" else contextlib.nullcontex
         *(("id_bits", value) for value in (1, 21, -3, 4.0, "4", None)),
         *(("key_bits", value) for value in (0, 65, True)),
         ("layout", "sparse"),
+        ("kind", "calendar"),
         ("wrap", "yes"),
     ],
 )
@@ -36,12 +37,18 @@ def test_an_impossible_parameter_is_refused_by_name(name, value):
         QueueDesign(**{"id_bits": 3, "key_bits": 4, name: value}).elaborate()
 
 
+def test_a_tournament_has_no_layout():
+    with pytest.raises(ParameterError, match=r"^layout applies only to the heap"):
+        QueueDesign(id_bits=3, key_bits=4, kind="tournament", layout="compact")
+
+
+@pytest.mark.parametrize("queue", KINDS)
 @pytest.mark.parametrize("name", ["top", "read"])
-def test_bundles_of_different_widths_are_refused_by_name(name):
+def test_bundles_of_different_widths_are_refused_by_name(name, queue):
     kinds = {"cmd": Command, "top": Top, "read": Read}
     bundles = {key: kind(id_bits=3, key_bits=4 + (key == name)) for key, kind in kinds.items()}
     with pytest.raises(ParameterError, match=f"^{name} must have the same"):
-        shq(bit(), bit(), **bundles)
+        QueueDesign(id_bits=3, key_bits=4, kind=queue).attach(bit(), bit(), **bundles)
 
 
 @pytest.mark.parametrize("name", ["", "2fast", "my queue", "../shq", "module", "priority"])
@@ -50,14 +57,23 @@ def test_a_module_name_that_verilog_forbids_is_refused(name):
         verilog(QueueDesign(id_bits=2, key_bits=1, name=name))
 
 
-def test_conversion_gives_the_same_bytes_every_time(tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", ["", "2fast", "_q", "q_", "a__b", "Entity", "unsigned"])
+def test_an_entity_name_that_vhdl_forbids_is_refused(name):
+    with pytest.raises(InputError, match=r"^name must be a VHDL"):
+        vhdl(QueueDesign(id_bits=2, key_bits=1, name=name))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_conversion_gives_the_same_bytes_every_time(kind, tmp_path, monkeypatch):
+    design = QueueDesign(id_bits=3, key_bits=9, wrap=True, kind=kind)
     paths = []
     for run in ("1", "2"):
         monkeypatch.setenv("SPIKEHEAP_CACHE", str(tmp_path / run))
         monkeypatch.setenv("PYTHONHASHSEED", run)
-        paths.append(verilog(QueueDesign(id_bits=6, key_bits=9, wrap=True)))
-    assert paths[0] != paths[1]
-    assert paths[0].read_bytes() == paths[1].read_bytes()
+        paths.append([verilog(design), *vhdl(design)])
+    for first, second in zip(*paths, strict=True):
+        assert first != second
+        assert first.read_bytes() == second.read_bytes()
 
 
 def test_declared_rams_convert_as_real_ones_do(tmp_path, monkeypatch):

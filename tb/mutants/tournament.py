@@ -1,0 +1,60 @@
+"""Faults of the tournament queue, and of the reset that both queues share."""
+
+_TESTS = "tb/queue/test_queue.py"
+_COMMANDS = f"{_TESTS}::test_a_read_at_the_edge_that_writes_its_word_is_never_used"
+SMALL = f"{_COMMANDS}[4x2-tournament-wrap]"
+DEEP = f"{_COMMANDS}[9x8-tournament]"
+LARGE = f"{_TESTS}::test_random_commands_on_a_large_tournament"
+HAZARDS = f"{_TESTS}::test_hazard_coverage[11x4-tournament-wrap]"
+RESET = f"{_TESTS}::test_reset[5x6-tournament-wrap]"
+LOW, ASYNC = (
+    f"{_TESTS}::test_a_reset_signal_is_obeyed[3x4-tournament-{style}]"
+    for style in ("low", "low-async")
+)
+
+FAULTS = {
+    "tournament/gate.py": [
+        ("live and (calm[quiet] or not popping)", "live", SMALL),
+        ("changing or (popping and calm[quiet])", "changing or popping", SMALL),
+        (" and not changing and not popping", " and not changing", SMALL),
+        ("live and root[key]", "root[key]", RESET),
+        ("(cmd.op == SET or cmd.op == DELETE)", "cmd.op == SET", SMALL),
+        ("            popping.next = False\n", "", RESET),
+        ("            access.reading.next = False\n", "", RESET),
+        ("swept.next = 0", "swept.next = 1", RESET),
+    ],
+    "tournament/leaves.py": [
+        ("access.wipe or access.node[2:] == place", "access.node[2:] == place", RESET),
+        ("ahead[n], tie_bits=2", "ahead[n], tie_bits=1", SMALL),
+        ("before_a if b_is_new else stored", "stored", SMALL),
+        ("entry) if replaced else word", "entry) if not replaced else word", SMALL),
+        ("port.data, clocks=spread", "port.data, clocks=0", LARGE),
+    ],
+    "tournament/heat.py": [
+        ("a[valid] and not (b[valid] and upset)", "a[valid] and not upset", SMALL),
+        ("a[valid] and not (b[valid] and upset)", "not (b[valid] and upset)", SMALL),
+        ("beats(left, a), beats(left, b)", "beats(left, a), beats(left, a)", SMALL),
+        ("key_bits=key_bits, wrap=wrap)\n", "key_bits=key_bits, wrap=False)\n", SMALL),
+    ],
+    "tournament/level.py": [
+        ("wrap=wrap, tie_bits=fan", "wrap=wrap, tie_bits=0", DEEP),
+        ("pick(below, outcomes, first)", "pick(below, outcomes[::-1], first)", DEEP),
+    ],
+    "tournament/nodes.py": [
+        ("range(tier.unseen, 0, -1)", "range(min(3, tier.unseen), 0, -1)", HAZARDS),
+        ("range(tier.unseen, 0, -1)", "range(tier.unseen, 1, -1)", HAZARDS),
+        ("range(tier.unseen, 0, -1)", "range(1, tier.unseen + 1)", DEEP),
+        ("go and a == b", "a == b", DEEP),
+        ("node >> fan << fan | place", "node >> fan << fan | place & 1", HAZARDS),
+        ("go and node[fan:] == place", "node[fan:] == place", DEEP),
+        ("node[fan:] > number", "node[fan:] != number", SMALL),
+    ],
+    "tournament/tree.py": [
+        ("if due:", "if due or clk:", SMALL),
+    ],
+    "queue/reset.py": [
+        ("(bool(rst.active) and not rst.isasync)", "not rst.isasync", LOW),
+        ("ready and released[1]", "ready", ASYNC),
+        ("answering and released[1]", "answering", ASYNC),
+    ],
+}
