@@ -3,42 +3,38 @@
 from pathlib import Path
 
 from spikeheap.flows.memories import ram_shapes
-from spikeheap.paper import output, race, rates
+from spikeheap.paper import output, photographs, race, rates
+from spikeheap.paper.designs import CORES, ROUTED_CORES, queue, routed_mhz
 from spikeheap.paper.segmentation import segment_on_rtl
 from spikeheap.pictures.segmentation import picture_network
-from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.settings import Settings
 from spikeheap.tools import extra
+
+_PAPER_CLOCKS = {"1 PE": "63", "9 PEs": "7, not built"}
 
 
 def measure(folder: Path) -> None:
     """Segment 406x158 on the RTL, race it against a CPU, and check the paper's claims."""
     extra("numba", "cpu", "numba")
-    small, large = (QueueDesign(id_bits=bits, key_bits=14, wrap=True) for bits in (4, 16))
-    command = [rates.clocks_per_command(queue) for queue in (small, large)]
-    nodes = 1 + sum(words for words, _ in ram_shapes(large))
+    extra("skimage", "dev", "scikit-image")
+    mhz = {name: routed_mhz(CORES[name]) for name in ROUTED_CORES}
+    command = [rates.clocks_per_command(queue(bits), [0.5])[0] for bits in (4, 16)]
+    nodes = 1 + sum(words for words, _ in ram_shapes(queue(16)))
 
     runs = segment_on_rtl(folder)
-    run = runs[1]
-    clocks = {pes: each.clocks or 0 for pes, each in runs.items()}
-    each = {pes: f"{count / run.events:.2f}" for pes, count in clocks.items()}
-    ms = {pes: count / (race.MHZ * 1e3) for pes, count in clocks.items()}
+    run = runs["1 PE"]
+    clocks = {name: each.clocks or 0 for name, each in runs.items()}
+    ms = {name: clocks[name] / (mhz[name] * 1e3) for name in mhz}
     network = picture_network(run.image, Settings())
     synapses = sum(len(network.topology.fan_out(n)) for n in range(network.neurons))
     cpu_ms = 1e3 * race.cpu_seconds(network, run.periods * network.tables.period)
-    curves = race.race(folder)
+    curves = race.race(folder, mhz)
 
     def span(name: str) -> str:
         (first, fastest), *_, (last, slowest) = curves[name].items()
         return f"{fastest:.0f} ms at {first:,} neurons, {slowest:.0f} ms at {last:,}"
 
-    def versus(pes: int) -> str:
-        ratio = ms[pes] / cpu_ms
-        return (
-            f"the CPU is {ratio:.1f} times" if ratio > 1 else f"the core is {1 / ratio:.1f} times"
-        )
-
-    at = f"at {race.MHZ} MHz"
+    times = "; ".join(f"{ms[name]:.0f} ms with {name} at {mhz[name]:.1f} MHz" for name in ms)
     claims = [
         ("Clocks to insert, delete, update", "3, 6, 7", f"{command[1]:g} for any command"),
         (
@@ -48,14 +44,18 @@ def measure(folder: Path) -> None:
         ),
         ("Nodes for each entry, compact layout", "1.25", f"{nodes / 65536:.2f}"),
         ("Synapses at 406x158", "513,184", f"{synapses:,}"),
-        ("Clocks an event, 1 PE", "63", each[1]),
-        ("Clocks an event, 3 PEs", "no figure", each[3]),
-        ("Clocks an event, 9 PEs", "7, not built", each[9]),
+        *(
+            (
+                f"Clocks an event, {name}",
+                _PAPER_CLOCKS.get(name, "no figure"),
+                f"{count / run.events:.2f}",
+            )
+            for name, count in clocks.items()
+        ),
         (
             "Segmenting 406x158",
             "200 ms at 100 MHz, for a run of unstated length",
-            f"{run.events:,} events in {run.periods} periods, to synchrony: {ms[1]:.0f} ms with "
-            f"1 PE, {ms[3]:.0f} with 3, {ms[9]:.0f} with 9, {at}",
+            f"{run.events:,} events in {run.periods} periods, to synchrony: {times}",
         ),
         (
             "The same on a CPU",
@@ -65,15 +65,17 @@ def measure(folder: Path) -> None:
         (
             "Hardware beats software",
             "9.5 times as fast",
-            f"With 1 PE {versus(1)} as fast; with 9 PEs {versus(9)} as fast, {at}",
+            ". ".join(f"With {name}: {race.verdict(ms[name], cpu_ms)}" for name in ms),
         ),
         ("Software slows with size", "logarithmically", f"250,000 spikes: {span('CPU')}"),
-        ("Hardware does not", "in theory", f"1 PE: {span('1 PE')}. 9 PEs: {span('9 PEs')}"),
+        ("Hardware does not", "in theory", ". ".join(f"{name}: {span(name)}" for name in mhz)),
     ]
     figures = {"events": run.events, "clocks": clocks, "cpu_ms": cpu_ms, "race_ms": curves}
+    figures["mhz"] = mhz
     output.write_results(
         folder, "claims", output.table(["Claim", "Paper", "Here"], claims), figures
     )
+    photographs.measure(folder)
 
 
 if __name__ == "__main__":

@@ -7,9 +7,10 @@ from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.rtl.queue.shq import CLOCKS_A_COMMAND
 
 Figures = dict[str, int | float | str | None]
+Routable = QueueDesign | CoreDesign
 
 
-def routed(design: QueueDesign | CoreDesign, *, seed: int = 1) -> Figures:
+def routed(design: Routable, *, seed: int = 1) -> Figures:
     ecp5.versions()
     operation, clocks = _operation(design)
     placed = synth.on_ecp5(design, seed=seed)
@@ -32,7 +33,7 @@ def sizes(device: str, stage: str, placed: ecp5.Placed) -> Figures:
     }
 
 
-def _operation(design: QueueDesign | CoreDesign) -> tuple[str, float]:
+def _operation(design: Routable) -> tuple[str, float]:
     """What the design's speed is counted in, and the clocks that one takes."""
     if isinstance(design, QueueDesign):
         return ("command", CLOCKS_A_COMMAND) if design.kind == "heap" else ("update", 1)

@@ -12,6 +12,7 @@ from spikeheap.errors import MismatchError
 from spikeheap.golden.model import Ints
 from spikeheap.golden.network import Network
 from spikeheap.paper import output
+from spikeheap.paper.designs import CORES, ROUTED_CORES, options
 from spikeheap.pictures.example import EXAMPLE
 from spikeheap.pictures.read import load_image
 from spikeheap.pictures.scale import fit
@@ -19,8 +20,6 @@ from spikeheap.pictures.segmentation import picture_network
 from spikeheap.settings import Options, Settings
 
 SPIKES = 250_000
-MHZ = 80
-"""The clock rate at which counted clocks become seconds. Both routed cores exceed it."""
 SOFTWARE_SIDES = (64, 128, 256, 512, 1024, 2048)
 HARDWARE_SIDES = (64, 256, 512)
 _REPEATS = 7
@@ -31,23 +30,37 @@ Curve = dict[int, float]
 log = logging.getLogger("spikeheap")
 
 
-def race(folder: Path) -> dict[str, Curve]:
+def race(folder: Path, mhz: dict[str, float]) -> dict[str, Curve]:
     """Each engine runs to the end of the tick that holds the last of the spikes, and its time is
-    scaled to their exact number."""
-    curves: dict[str, Curve] = {"CPU": {}, "1 PE": {}, "9 PEs": {}}
+    scaled to their exact number. `mhz` has the routed clock of each core."""
+    curves: dict[str, Curve] = {name: {} for name in ("CPU", *ROUTED_CORES)}
     for side in SOFTWARE_SIDES:
         log.info("timing %s neurons", f"{side * side:,}")
         network = _network(side)
         spikes = _first_spikes(network)
         until, share = int(spikes[-1, 0]) + 1, 1e3 * SPIKES / len(spikes)
         curves["CPU"][network.neurons] = share * cpu_seconds(network, until)
-        for name, pes in (("1 PE", 1), ("9 PEs", 9)) if side in HARDWARE_SIDES else ():
-            with open_engine("verilator", network, Options(pes=pes, check=False)) as engine:
-                if not np.array_equal(engine.advance(until), spikes):
-                    raise MismatchError(f"{name} and the CPU differ at {network.neurons} neurons")
-                curves[name][network.neurons] = share * (engine.clocks or 0) / (MHZ * 1e6)
-    _draw(curves, folder / "race.png")
+        for name in ROUTED_CORES if side in HARDWARE_SIDES else ():
+            seconds = core_clocks(name, network, until) / (mhz[name] * 1e6)
+            curves[name][network.neurons] = share * seconds
+    _draw(curves, mhz, folder / "race.png")
     return curves
+
+
+def core_clocks(name: str, network: Network, until: int) -> int:
+    """Under Verilator, on one of `CORES`, which must give the CPU's spikes."""
+    with open_engine("cpu", network, Options()) as engine:
+        spikes = engine.advance(until)
+    with open_engine("verilator", network, options(CORES[name], check=False)) as engine:
+        if not np.array_equal(engine.advance(until), spikes):
+            raise MismatchError(f"{name} and the CPU differ at {network.neurons} neurons")
+        assert engine.clocks is not None
+        return engine.clocks
+
+
+def verdict(core_time: float, cpu_time: float) -> str:
+    winner = "the CPU" if cpu_time <= core_time else "the core"
+    return f"{winner} is {max(core_time, cpu_time) / min(core_time, cpu_time):.2f} times as fast"
 
 
 def cpu_seconds(network: Network, until: int) -> float:
@@ -78,17 +91,23 @@ def _first_spikes(network: Network) -> Ints:
     return spikes[spikes[:, 0] <= spikes[SPIKES - 1, 0]]
 
 
-def _draw(curves: dict[str, Curve], path: Path) -> None:
-    drawing = output.figure(7, 4)
+def _draw(curves: dict[str, Curve], mhz: dict[str, float], path: Path) -> None:
+    drawing = output.figure(7, 4.5)
     axes = drawing.subplots()
     for name, curve in curves.items():
-        how = "one core, measured" if name == "CPU" else f"simulated clocks at {MHZ} MHz"
-        axes.plot(list(curve), list(curve.values()), "o-", label=f"{name}: {how}")
+        how = "one core, measured" if name == "CPU" else f"simulated clocks at {mhz[name]:.1f} MHz"
+        (line,) = axes.plot(list(curve), list(curve.values()), "o-", label=f"{name}: {how}")
+        unrouted = [size for size in curve if name in CORES and size > CORES[name].neurons]
+        hollow = {"color": line.get_color(), "markerfacecolor": "white"}
+        axes.plot(unrouted, [curve[size] for size in unrouted], "o", **hollow)
+    axes.plot(
+        [], [], "o", color="grey", markerfacecolor="white", label="larger than fits the device"
+    )
     sizes = list(curves["CPU"])
     axes.set_xscale("log", base=2)
     axes.set_xticks(sizes, [f"{size:,}" for size in sizes])
     axes.set(xlabel="neurons", ylabel=f"milliseconds for {SPIKES:,} spikes")
-    axes.set_ylim(0, 1.3 * axes.get_ylim()[1])
+    axes.set_ylim(0, 1.5 * axes.get_ylim()[1])
     axes.grid(alpha=0.3)
     axes.legend(loc="upper left")
     output.save(drawing, path)

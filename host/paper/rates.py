@@ -2,7 +2,9 @@
 
 import contextlib
 import io
+import json
 import re
+from collections.abc import Sequence
 
 from spikeheap.engines.layout import stride
 from spikeheap.pictures.example import paper_sized_example
@@ -19,18 +21,16 @@ def clocks_per_event(core: CoreDesign) -> float:
     while stride(width, core.pes) * height > cells and width > 1:
         width -= 1
         height = max(1, width * picture.shape[0] // picture.shape[1])
-    options = Options(
-        pes=core.pes, neurons=width * height, check=False, queue=getattr(core, "queue", "heap")
-    )
+    options = Options(pes=core.pes, neurons=width * height, check=False, queue=core.queue)
     result = run_picture(picture, Settings(engine="verilator", options=options))
     assert result.clocks is not None
     return result.clocks / result.events
 
 
-def clocks_per_command(queue: QueueDesign) -> float:
-    """Over a stream of all four commands, under Icarus."""
+def clocks_per_command(queue: QueueDesign, pop_shares: Sequence[float]) -> list[float]:
+    """Under Icarus, over a stream of SETs with each of these shares of POPs."""
     from spikeheap.tb.queue import bench
 
     with contextlib.redirect_stdout(io.StringIO()):
-        log = bench.run(queue, "bench_rate")
-    return float(re.findall(r"clocks a command: (\S+)", log)[0])
+        log = bench.run(queue, "bench_rate", env={"POP_SHARES": json.dumps(pop_shares)})
+    return [float(clocks) for clocks in re.findall(r"clocks a command: (\S+)", log)]

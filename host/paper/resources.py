@@ -7,21 +7,18 @@ from typing import Any
 from spikeheap.flows import synth
 from spikeheap.flows.convert import Design
 from spikeheap.flows.memories import ram_shapes
-from spikeheap.paper import figures, output, rates
+from spikeheap.paper import figures, output, pops, rates
+from spikeheap.paper.designs import CORES, QUEUE_NAMES, ROUTED_CORES, ROUTED_ID_BITS, queue
 from spikeheap.rtl.core.design import CoreDesign
 from spikeheap.rtl.core.pe.design import BlockDesign
-from spikeheap.rtl.queue.design import QueueDesign
 
-
-def queue(id_bits: int) -> QueueDesign:
-    return QueueDesign(id_bits=id_bits, key_bits=14, wrap=True)
-
-
-ROUTED: dict[str, QueueDesign | CoreDesign] = {
-    "Queue, 4,096 entries": queue(12),
-    "Queue, 65,536 entries": queue(16),
-    "Core, 65,536 neurons, 1 PE": CoreDesign(),
-    "Core, 9,216 neurons, 9 PEs": CoreDesign(neurons=9216, pes=9),
+ROUTED: dict[str, figures.Routable] = {
+    **{
+        f"{name}, {1 << id_bits:,} entries": queue(id_bits, kind)
+        for kind, name in QUEUE_NAMES.items()
+        for id_bits in ROUTED_ID_BITS
+    },
+    **{f"Core, {CORES[name].neurons:,} neurons, {name}": CORES[name] for name in ROUTED_CORES},
 }
 BLOCKS: dict[str, tuple[Design, tuple[int, int, int]]] = {
     # Each with the paper's flip-flops, LUTs and block RAMs.
@@ -39,10 +36,11 @@ PAPER_CONTROLLER = (503, 635, 0)
 
 
 def measure(folder: Path) -> None:
-    """Route the queue and the core, plot the queue's growth, and map to the paper's family."""
+    """Route queues and cores, plot the queues' growth and rates, and map to the paper's family."""
     _growth(folder)
     _xilinx(folder)
     _routed(folder)
+    pops.measure(folder)
 
 
 def _routed(folder: Path) -> None:
@@ -88,7 +86,7 @@ def _growth(folder: Path) -> None:
             | {
                 "entries": 1 << id_bits,
                 "ram_bits": sum(words * width for words, width in ram_shapes(design)),
-                "clocks": rates.clocks_per_command(design),
+                "clocks": rates.clocks_per_command(design, [0.5])[0],
             }
         )
     columns = ("entries", "luts", "flip_flops", "ram_bits", "block_rams", "clocks")

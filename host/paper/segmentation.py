@@ -6,25 +6,24 @@ from pathlib import Path
 
 from spikeheap.files import whole
 from spikeheap.paper import output
+from spikeheap.paper.designs import CORES, options
 from spikeheap.pictures.draw import coloured, side_by_side
 from spikeheap.pictures.example import paper_sized_example
 from spikeheap.pictures.segmentation import Segmentation, run_picture
-from spikeheap.rtl.core.parameters import PE_COUNTS
-from spikeheap.settings import Options, Settings
+from spikeheap.settings import Settings
 
 log = logging.getLogger("spikeheap")
 
 
-def segment_on_rtl(folder: Path) -> dict[int, Segmentation]:
-    """Run 406x158 to synchrony with each number of PEs, every spike compared with the model."""
+def segment_on_rtl(folder: Path) -> dict[str, Segmentation]:
+    """Run 406x158 to synchrony on each kind of core, every spike compared with the model."""
     results = {}
-    for pes in PE_COUNTS:
-        log.info("segmenting 406x158 under Verilator, PEs: %d", pes)
+    for name, core in CORES.items():
+        log.info("segmenting 406x158 under Verilator: %s", name)
         periods: list[Segmentation] = []
-        settings = Settings(engine="verilator", options=Options(pes=pes))
-        results[pes] = run_picture(paper_sized_example(), settings, periods.append)
-        if pes == 1:
-            _draw(periods, folder)
+        settings = Settings(engine="verilator", options=options(core, check=True))
+        results[name] = run_picture(paper_sized_example(), settings, periods.append)
+    _draw(periods, folder)
     return results
 
 

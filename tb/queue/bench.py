@@ -28,7 +28,7 @@ def run(design: QueueDesign, benches: str, tests: str | None = None, **how: Any)
     """
     folders = {path.stem: path.parent.name for path in Path(__file__).parent.glob("*/bench_*.py")}
     modules = ",".join(f"{__package__}.{folders[name]}.{name}" for name in benches.split(","))
-    env = {_DESIGN: pickle.dumps(design).hex()}
+    env = {_DESIGN: pickle.dumps(design).hex(), **how.pop("env", {})}
     return simulate(design, modules, tests=tests, env=env, **how)
 
 
