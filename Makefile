@@ -13,6 +13,7 @@ IMAGE ?=
 NEURONS ?=
 PES ?= 1
 QUEUE ?= heap
+CORE ?= core
 SEED ?=
 SIM ?= icarus
 WAVES ?=
@@ -31,6 +32,7 @@ help: ## List the targets
 	@echo '  NEURONS=N      sim: scale the picture to N pixels (1600); bitstream: its size (65536)'
 	@echo '  PES=1|3|9      sim, bitstream: processing elements'
 	@echo '  QUEUE=KIND     sim, bitstream: heap, or tournament (1 or 3 PEs)'
+	@echo '  CORE=lif       bitstream: the integrate-and-fire core'
 	@echo '  SEED=N         sim, test: the random seed'
 	@echo '  WAVES=1        sim, test: leave waveforms in build/waves'
 	@echo '  SIM=verilator  test: run the cocotb benches under Verilator'
@@ -87,8 +89,9 @@ nir: .venv/dev compiler ## Run two trained networks from NIR files on the LIF co
 	$(BIN)/python examples/nir/classify_digits.py --engine verilator
 	$(BIN)/python examples/nir/convolutional.py --engine verilator
 
-bitstream: .venv/dev ## Build the core for the ULX3S 85F, into build/bitstream
-	$(SPIKEHEAP) bitstream --pes $(PES) --queue $(QUEUE) $(if $(NEURONS),--neurons $(NEURONS))
+bitstream: .venv/dev ## Build a core for the ULX3S 85F, into build/bitstream
+	$(SPIKEHEAP) bitstream $(CORE) $(if $(filter lif,$(CORE)),,--pes $(PES) --queue $(QUEUE)) \
+		$(if $(NEURONS),--neurons $(NEURONS))
 
 clean: ## Remove build/
 	rm -rf build

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from spikeheap.errors import InputError, RunError, SpikeheapError
+    from spikeheap.flows.export import export
     from spikeheap.golden.model import Model
     from spikeheap.networks.activity import Activity, run
     from spikeheap.pictures.read import load_image
@@ -20,6 +21,7 @@ __all__ = [
     "RunError",
     "Segmentation",
     "SpikeheapError",
+    "export",
     "load_image",
     "run",
     "segment",
@@ -33,6 +35,7 @@ _MODULES = {
     "RunError": "errors",
     "Segmentation": "pictures.segmentation",
     "SpikeheapError": "errors",
+    "export": "flows.export",
     "load_image": "pictures.read",
     "run": "networks.activity",
     "segment": "pictures.segmentation",

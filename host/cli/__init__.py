@@ -14,6 +14,7 @@ from spikeheap.guard import Parser, guarded
 COMMANDS = [
     "segment",
     "run",
+    "nir",
     "convert",
     "synth",
     "bitstream",

@@ -1,6 +1,7 @@
-"""The options that say which queue or core is meant, for `convert` and `synth`."""
+"""The options that say which queue or core is meant, for `convert`, `synth` and `bitstream`."""
 
 import argparse
+import pkgutil
 from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
@@ -10,18 +11,27 @@ from spikeheap.errors import InputError
 from spikeheap.settings import QUEUES, Options
 
 if TYPE_CHECKING:
-    from spikeheap.rtl.core.design import CoreDesign
-    from spikeheap.rtl.queue.design import QueueDesign
+    from spikeheap.flows.convert import Design
+
+_DESIGNS = {
+    "queue": "spikeheap.rtl.queue.design:QueueDesign",
+    "core": "spikeheap.rtl.core.design:CoreDesign",
+    "lif": "spikeheap.rtl.lif.design:LifDesign",
+}
 
 
 class _Unsaid(str):
     """A default that the design is left to choose, since it does not apply to every design."""
 
 
+class Usual(int):
+    """A number that the user did not give."""
+
+
 def add_designs(
     parser: argparse.ArgumentParser, add_common: Callable[[argparse.ArgumentParser], None]
 ) -> dict[str, argparse.ArgumentParser]:
-    """Give `parser` the subcommands `queue` and `core`, each with the options of `add_common`."""
+    """Give `parser` a subcommand for each design, with the options of `add_common`."""
     designs = parser.add_subparsers(title="designs", dest="design", required=True)
 
     queue = designs.add_parser("queue", help="the priority queue", description=parser.description)
@@ -49,10 +59,20 @@ def add_designs(
     )
     add_common(queue)
 
-    core = designs.add_parser("core", help="the spiking core", description=parser.description)
+    core = designs.add_parser(
+        "core", help="the core of oscillators", description=parser.description
+    )
     add_core_sizes(core)
     core.add_argument("--name", default="shq_core", help="the module's name (default %(default)s)")
     add_common(core)
+
+    summary = "the core of integrate-and-fire neurons"
+    lif = designs.add_parser("lif", help=summary, description=parser.description)
+    _number(lif, "--neurons", "at least this many neurons, up to 65,536", default=4096)
+    _number(lif, "--synapses", "synapses on the chip, or 0 to read them through AXI4", default=0)
+    add_lif_sizes(lif)
+    lif.add_argument("--name", default="lif_core", help="the module's name (default %(default)s)")
+    add_common(lif)
     return designs.choices
 
 
@@ -65,6 +85,17 @@ def add_core_sizes(core: argparse.ArgumentParser) -> None:
     _number(core, "--pixel-bits", "width of a grey level", default=8)
     _number(core, "--weight-bits", "width of a weight's magnitude", default=9)
     add_queue(core)
+
+
+def add_lif_sizes(lif: "argparse._ActionsContainer") -> None:
+    _number(lif, "--classes", "sets of time constants", default=16)
+    lif.add_argument(
+        "--pending",
+        type=int,
+        metavar="N",
+        help="room for spikes that are on their way (default: two for each neuron)",
+    )
+    _number(lif, "--queues", "SHQs that share the neurons: 1, 2 or 4", default=2)
 
 
 def add_queue(parser: "argparse._ActionsContainer") -> None:
@@ -88,22 +119,27 @@ def add_folder(parser: argparse.ArgumentParser, default: Path) -> None:
     )
 
 
-def chosen_design(args: argparse.Namespace) -> "QueueDesign | CoreDesign":
-    from spikeheap.rtl.core.design import CoreDesign
-    from spikeheap.rtl.queue.design import QueueDesign
+def chosen_design(args: argparse.Namespace) -> "Design":
+    return design_of(pkgutil.resolve_name(_DESIGNS[args.design]), vars(args))
+
+
+def design_of(kind: Any, options: dict[str, Any]) -> "Design":
+    """The dataclass `kind`, from those of `options` that are its fields."""
     from spikeheap.rtl.signals import ParameterError
 
-    kind = QueueDesign if args.design == "queue" else CoreDesign
-    values: dict[str, Any] = {
-        field.name: getattr(args, field.name) for field in fields(kind) if field.name in args
+    values = {field.name: options.get(field.name) for field in fields(kind)}
+    said = {
+        name: int(value) if isinstance(value, Usual) else value
+        for name, value in values.items()
+        if value is not None and not isinstance(value, _Unsaid)
     }
     try:
-        return kind(**{k: v for k, v in values.items() if not isinstance(v, _Unsaid)})
+        return kind(**said)
     except ParameterError as error:
         name = str(error).split()[0]
         raise InputError(f"--{name.replace('_', '-')}: {error}") from None
 
 
-def _number(parser: argparse.ArgumentParser, flag: str, meaning: str, *, default: int) -> None:
+def _number(parser: "argparse._ActionsContainer", flag: str, meaning: str, *, default: int) -> None:
     text = f"{meaning} (default %(default)s)"
-    parser.add_argument(flag, type=int, default=default, metavar="N", help=text)
+    parser.add_argument(flag, type=int, default=Usual(default), metavar="N", help=text)

@@ -7,7 +7,7 @@ This end passes it each call through a pair of pipes.
 import logging
 import subprocess
 import tempfile
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from multiprocessing import Pipe
 from pathlib import Path
 from typing import Any
@@ -30,6 +30,10 @@ _SLOW_NEURONS = 4096
 _SECONDS_TO_END = 10
 
 log = logging.getLogger("spikeheap")
+
+
+class _CutOff(Exception):
+    """The simulator is ended in the middle of a call, so its waveform is incomplete."""
 
 
 class RemoteDriver:
@@ -58,9 +62,9 @@ class RemoteDriver:
 
     def close(self) -> None:
         """A waveform is kept after a failed check too, but not if the simulator was cut off."""
-        if self._busy:
-            self._held.__exit__(KeyboardInterrupt, KeyboardInterrupt(), None)
-        self._held.close()
+        with suppress(_CutOff), self._held:
+            if self._busy:
+                raise _CutOff
 
     def _start(self, design: Design, options: Options, held: ExitStack) -> None:
         folder = Path(held.enter_context(tempfile.TemporaryDirectory(prefix="spikeheap-")))

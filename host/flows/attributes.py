@@ -16,11 +16,6 @@ _BUSES = {
 _PORT = re.compile(r"(?m)^(?:input|output) (?:\[\d+:0\] )?(\w+);")
 
 
-def annotated(verilog: str) -> str:
-    """One of this project's own modules, with all its attributes."""
-    return with_interfaces(with_ram_attributes(verilog))
-
-
 def with_ram_attributes(verilog: str) -> str:
     """Any module that holds a `ram`."""
     return re.sub(r"(?m)^reg .*ram_words \[", rf"{_RAM} \g<0>", verilog)

@@ -61,6 +61,7 @@ class Placed:
     block_rams: int
     mhz: float | None
     """The slowest clock's limit; None when the design was only packed."""
+    multipliers: int = 0
 
 
 def place_and_route(folder: Path, arguments: list[str]) -> Placed:
@@ -70,4 +71,5 @@ def place_and_route(folder: Path, arguments: list[str]) -> Placed:
     report = json.loads((folder / "report.json").read_text())
     used = {cell: count["used"] for cell, count in report["utilization"].items()}
     mhz = min((clock["achieved"] for clock in report["fmax"].values()), default=None)
-    return Placed(used["TRELLIS_COMB"], used["TRELLIS_FF"], used["DP16KD"], mhz)
+    multipliers = used["MULT18X18D"]
+    return Placed(used["TRELLIS_COMB"], used["TRELLIS_FF"], used["DP16KD"], mhz, multipliers)

@@ -3,6 +3,8 @@
 import re
 
 TOP = "timing_harness"
+PINS = 365
+"""Of the largest package. Where they would not do, wide inputs are shifted in through one."""
 
 
 def timing_harness(verilog: str, name: str) -> str:
@@ -10,8 +12,13 @@ def timing_harness(verilog: str, name: str) -> str:
     found = re.findall(r"(?m)^(input|output) (\[\d+:0\] )?(\w+);", verilog)
     ports = [port for port in found if port[2] not in ("clk", "trace_out")]
     outer, inner, moves = ["input clk"], [], []
+    crowded = 1 + sum(_bits(width) for _, width, _ in ports) > PINS
     for direction, width, port in ports:
-        if direction == "input":
+        if direction == "input" and crowded and _bits(width) >= 32:
+            outer.append(f"input {port}_pin")
+            inner.append(f"reg {width}{port};")
+            moves.append(f"{port} <= {{{port}[{_bits(width) - 2}:0], {port}_pin}};")
+        elif direction == "input":
             outer.append(f"input {width}{port}_pin")
             inner.append(f"reg {width}{port};")
             moves.append(f"{port} <= {port}_pin;")
@@ -22,3 +29,7 @@ def timing_harness(verilog: str, name: str) -> str:
     wiring = ", ".join(f".{port}({port})" for port in ["clk", *(port[2] for port in ports)])
     lines = [f"module {TOP} ({', '.join(outer)});", *inner, f"{name} dut ({wiring});"]
     return "\n".join([*lines, "always @(posedge clk) begin", *moves, "end", "endmodule", ""])
+
+
+def _bits(width: str) -> int:
+    return int(width[1:].partition(":")[0]) + 1 if width else 1

@@ -60,7 +60,7 @@ def on_xilinx(design: Design) -> ecp5.Placed:
 
         luts = sum(cells[cell] * size for cell, size in _XILINX_LUTS.items())
         rams = family("RAMB36") + (family("RAMB18") + 1) // 2
-        return asdict(ecp5.Placed(luts, family("FD"), rams, None))
+        return asdict(ecp5.Placed(luts, family("FD"), rams, None, family("DSP48")))
 
     return ecp5.Placed(**_measured(design, [command], measure))
 

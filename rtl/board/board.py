@@ -1,18 +1,19 @@
 """All of the board's logic: reset, bridge and core."""
 
+from collections.abc import Callable
+
 from myhdl import always, always_comb, block
 
 from spikeheap.rtl.axi import AxiLite, AxiStream
 from spikeheap.rtl.board.bridge import bridge
-from spikeheap.rtl.bus.inlet import tie
-from spikeheap.rtl.core.core import core
-from spikeheap.rtl.core.parameters import Parameters
-from spikeheap.rtl.core.register_map import ADDRESS_BITS
-from spikeheap.rtl.core.trace import trace_bits
+from spikeheap.rtl.bus.map import ADDRESS_BITS
 from spikeheap.rtl.plumbing import delay
 from spikeheap.rtl.signals import Hardware, Wire, bit, bits
 
 RESET_CLOCKS = 16
+
+Core = Callable[[Wire, Wire, AxiLite, AxiStream, AxiStream], Hardware]
+"""Builds a core on a clock, a reset, the bus, `spikes` and `stimulus`."""
 
 
 @block
@@ -25,25 +26,22 @@ def board(
     awake: Wire,
     attached: Wire,
     *,
-    p: Parameters,
+    core: Core,
     clocks_per_bit: int,
 ) -> Hardware:
     """In reset while the PLL is not `locked` or `button` is high; no input need be synchronous.
     `awake` is high out of reset, and `attached` once a host has attached.
     """
-    rst, core_rst, trace = bit(), bit(), bits(p.pes * trace_bits(p))
+    rst, core_rst = bit(), bit()
     axil, spikes, stimulus = AxiLite(ADDRESS_BITS), AxiStream(), AxiStream()
-    parts = [
+    return (
         _reset(clk, locked, button, awake, rst),
         bridge(
             clk, rst, rx, tx, attached, core_rst, axil, spikes, stimulus,
             clocks_per_bit=clocks_per_bit,
         ),
-        core(clk, core_rst, axil, spikes, None if p.grid else stimulus, trace, p=p),
-    ]  # fmt: skip
-    if p.grid:
-        parts.append(tie(clk, stimulus.tready))
-    return parts
+        core(clk, core_rst, axil, spikes, stimulus),
+    )  # fmt: skip
 
 
 @block

@@ -1,11 +1,18 @@
-"""The board's parameters, as one value that can be checked, compared and built."""
+"""The board with `shq_core`, as one value that can be checked, compared and built."""
 
 from dataclasses import dataclass
+from functools import partial
 
+from myhdl import block
+
+from spikeheap.rtl.axi import AxiLite, AxiStream
 from spikeheap.rtl.board.board import board
 from spikeheap.rtl.board.uart import check_clocks_per_bit
+from spikeheap.rtl.bus.inlet import tie
+from spikeheap.rtl.core.core import core
 from spikeheap.rtl.core.parameters import Parameters
-from spikeheap.rtl.signals import Hardware, bit
+from spikeheap.rtl.core.trace import trace_bits
+from spikeheap.rtl.signals import Hardware, Wire, bit, bits
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,4 +28,14 @@ class BoardDesign(Parameters):
 
     def elaborate(self) -> Hardware:
         pins = [bit() for _ in range(7)]
-        return board(*pins, p=self, clocks_per_bit=self.clocks_per_bit)
+        return board(*pins, core=partial(_socket, p=self), clocks_per_bit=self.clocks_per_bit)
+
+
+@block
+def _socket(
+    clk: Wire, rst: Wire, axil: AxiLite, spikes: AxiStream, stimulus: AxiStream, *, p: Parameters
+) -> Hardware:
+    trace = bits(p.pes * trace_bits(p))
+    if p.grid:
+        return core(clk, rst, axil, spikes, None, trace, p=p), tie(clk, stimulus.tready)
+    return core(clk, rst, axil, spikes, stimulus, trace, p=p)

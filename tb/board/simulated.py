@@ -4,21 +4,30 @@ import ctypes
 import functools
 from ctypes import c_bool, c_char_p, c_size_t, c_void_p
 from pathlib import Path
+from typing import Protocol
 
 from spikeheap.flows import verilate
-from spikeheap.flows.convert import verilog
+from spikeheap.flows.convert import Design, verilog
 from spikeheap.rtl.board.design import BoardDesign
+from spikeheap.rtl.board.lif import LifBoardDesign
 from spikeheap.tb.simulator import chosen_seed
 
 GRID = BoardDesign(neurons=1024, time_bits=8, potential_bits=8, clocks_per_bit=4)
 WIRED = BoardDesign(neurons=32, synapses=1024, time_bits=8, potential_bits=8, clocks_per_bit=4)
+LIF = LifBoardDesign(neurons=64, synapses=1024, clocks_per_bit=4)
 
 _LONGEST_PAUSE = 200
-"""In byte times. The slowest request, a full READ of neurons, is answered sooner."""
+"""In byte times. The slowest request, a full READ of neurons, is answered sooner.
+One that waits longer, for a sweep, is answered while the host repeats it."""
+
+
+class Board(Design, Protocol):
+    @property
+    def clocks_per_bit(self) -> int: ...
 
 
 class SimulatedBoard:
-    def __init__(self, design: BoardDesign) -> None:
+    def __init__(self, design: Board) -> None:
         self._library = _library(design)
         self._pins = self._library.power_up(design.clocks_per_bit, chosen_seed() % (2**31 - 1) + 1)
         self.reset(locked=False, button=False)
@@ -53,7 +62,7 @@ class SimulatedBoard:
 
 
 @functools.cache
-def _library(design: BoardDesign) -> ctypes.CDLL:
+def _library(design: Board) -> ctypes.CDLL:
     cpp = Path(__file__).with_name("pins.cpp")
     library = ctypes.CDLL(str(verilate.build(verilog(design), cpp, shared=True, flags=["-O1"])))
     library.power_up.restype = c_void_p

@@ -30,6 +30,16 @@ def test_the_wrapper_connects_every_port_of_the_board():
     assert re.findall(r"\.(\w+)\(", instance) == ports != []
 
 
+@pytest.mark.parametrize(("revision", "held", "pulled"), [("3.0", "L2", "F1"), ("3.1", "F1", "L2")])
+def test_every_port_has_a_pin_and_wifi_gpio0_is_held_high(revision, held, pulled):
+    wrapper = (SOURCES / "ulx3s.v").read_text()
+    sites = dict(re.findall(r'LOCATE COMP "(.*)" SITE "(.*)"', bitstream.pins(revision)))
+    ports = re.findall(r"(?m)^ +(?:input|output) (?:\[.*\] )?(\w+)", wrapper)
+    assert {name.partition("[")[0] for name in sites} == set(ports)
+    assert (sites["wifi_gpio0"], sites["wifi_other"], sites["fire1"]) == (held, pulled, "R1")
+    assert "assign wifi_gpio0 = 1'b1;" in wrapper
+
+
 @pytest.fixture
 def stand_ins(tmp_path, monkeypatch):
     def place_and_route(folder, arguments):
@@ -74,6 +84,10 @@ def test_a_core_that_does_not_fit_is_bad_input(stand_ins, monkeypatch, capsys):
         ("--mhz 50", "mhz must be a multiple of 6"),
         ("--pes 2", "pes must be one of 1, 3, 9"),
         ("--pes 3 --synapses 8", "pes must be at most 1"),
+        ("--pes 9 --queue tournament", "pes must be 1 or 3"),
+        ("--classes 16", "--classes does not apply to core"),
+        ("lif --pes 3", "--pes does not apply to lif"),
+        ("lif --synapses 0", "keeps them on the chip"),
         ("-o taken/folder", "cannot make the folder"),
     ],
 )

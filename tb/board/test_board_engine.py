@@ -13,11 +13,25 @@ from PIL import Image
 
 import spikeheap
 from spikeheap.cli import main
+from spikeheap.engines.board import BoardEngine
+from spikeheap.engines.golden import GoldenEngine
 from spikeheap.engines.serial import link
 from spikeheap.engines.serial.frames import Decoder, encode
 from spikeheap.engines.serial.port import Port
-from spikeheap.rtl.board.protocol import ATTACH, ESCAPE, FLAG, FLOW, MOST_WORDS, READ, WRITE
+from spikeheap.golden.network import Network, RunawayCascade
+from spikeheap.golden.topology import Synapses
+from spikeheap.rtl.board.protocol import (
+    ATTACH,
+    ESCAPE,
+    FLAG,
+    FLOW,
+    MOST_WORDS,
+    READ,
+    REFUSED,
+    WRITE,
+)
 from spikeheap.rtl.core.register_map import Register
+from spikeheap.settings import Options
 from spikeheap.tb.board.simulated import GRID, WIRED, SimulatedBoard
 from spikeheap.tb.board.terminal import Unplugged, terminal
 
@@ -176,6 +190,32 @@ def test_a_new_host_takes_over_in_mid_run_and_mid_frame(wired):
 def test_a_runaway_cascade_is_reported(wired):
     with terminal(wired.exchange) as port, pytest.raises(spikeheap.RunError, match="runaway"):
         spikeheap.run([(0, 1, 1.0), (1, 0, 1.0)], model=MODEL, engine="board", port=port)
+
+
+def test_clear_withdraws_the_stimulus_that_a_runaway_left(wired):
+    def network(weight, stimulus):
+        synapses = Synapses(np.array([0, 1, 2]), np.array([1, 0]), np.array([weight, weight]))
+        return Network(MODEL.tables(), synapses, np.array([200, 0]), np.array(stimulus))
+
+    wild, tame = network(255, [[400, 0, -100]] * 3), network(3, [[9, 1, 100], [300, 0, -50]])
+    with terminal(wired.exchange) as port:
+        with closing(BoardEngine(wild, Options(port=port))) as engine:
+            with pytest.raises(RunawayCascade):
+                engine.advance(500)
+            engine.clear()
+            engine.load(tame)
+            assert np.array_equal(engine.advance(900), GoldenEngine(tame, Options()).advance(900))
+
+
+def test_a_bitstream_without_the_newer_registers_still_runs(grid):
+    def older(data):
+        reply = decoded(grid.exchange(data))
+        if decoded(data).argument in (Register.MARK.address, Register.ROOM.address):
+            reply = reply._replace(code=REFUSED, words=0, argument=0, payload=b"")
+        return encode(reply)
+
+    with terminal(older) as port:
+        assert segment(SMALL, port, periods=1).events == segment(SMALL, periods=1).events
 
 
 def test_an_error_on_the_bus_names_its_address(grid):

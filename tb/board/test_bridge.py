@@ -19,6 +19,7 @@ from spikeheap.rtl.board.protocol import (
     UNATTACHED,
     WRITE,
 )
+from spikeheap.rtl.bus.map import PAGE_BITS
 from spikeheap.rtl.core.register_map import IDENTITY, PIXEL, Register, Window
 from spikeheap.tb.board.simulated import GRID, SimulatedBoard
 
@@ -164,8 +165,8 @@ def test_a_request_waits_for_the_reply_before_it(host):
 def test_a_burst_stops_at_the_first_word_that_the_core_refuses(host):
     reply = host.ask(WRITE, UNTIL, [5, 6, 7])
     assert (reply.code, reply.argument) == (REFUSED, 1)
-    reply = host.ask(READ, Register.IDENTITY.address, words=8)
-    assert (reply.code, reply.argument) == (REFUSED, Register.CONTROL.number)
+    reply = host.ask(READ, (4 << PAGE_BITS) - 20, words=8)
+    assert (reply.code, reply.argument) == (REFUSED, 5)
     assert host.read(UNTIL) == [5]
 
 

@@ -14,6 +14,7 @@ from spikeheap.flows import ecp5
 from spikeheap.flows.convert import verilog
 from spikeheap.flows.verilate import verilator
 from spikeheap.rtl.core.design import CoreDesign
+from spikeheap.rtl.lif.design import LifDesign
 from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.tools import program
 
@@ -26,6 +27,8 @@ DESIGNS = {
     "core-65536": CoreDesign(),
     "core-9pe": CoreDesign(neurons=36, pes=9),
     "core-synapses": CoreDesign(neurons=1000, synapses=5000),
+    "lif-on-chip": LifDesign(neurons=100, synapses=1000),
+    "lif-axi": LifDesign(),
 }
 
 SLANG_WAIVERS = {

@@ -1,11 +1,16 @@
 """`spikeheap convert` and `spikeheap synth`."""
 
+import argparse
 import json
+from dataclasses import asdict
 from pathlib import Path
 
 import pytest
 
 from spikeheap.cli import main
+from spikeheap.cli.designs import add_designs
+from spikeheap.rtl.core.design import CoreDesign
+from spikeheap.rtl.lif.design import LifDesign
 
 
 def test_the_full_size_core_converts_to_the_same_bytes_each_time(tmp_path, monkeypatch, capsys):
@@ -41,6 +46,9 @@ def test_the_queue_is_written_as_vhdl_in_the_order_to_compile(tmp_path, capsys):
         ("queue --kind tournament --layout compact", "--layout"),
         ("core --queue tournament --pes 9", "--pes"),
         ("core --queue tournament --synapses 64", "--queue"),
+        ("lif --neurons 65537", "--neurons"),
+        ("lif --synapses -1", "--synapses"),
+        ("lif --classes 0", "--classes"),
         ("core --pes 2", "--pes"),
         ("core --neurons 0", "--neurons"),
         ("core --synapses 64 --pes 9", "--pes"),
@@ -52,6 +60,13 @@ def test_a_bad_parameter_gets_one_line(verb, line, cause, tmp_path, monkeypatch,
     (message,) = capsys.readouterr().err.splitlines()
     assert cause in message
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(("design", "kind"), [("core", CoreDesign), ("lif", LifDesign)])
+def test_the_flags_have_the_defaults_of_the_design(design, kind):
+    parser = argparse.ArgumentParser()
+    add_designs(parser, lambda each: None)
+    assert vars(parser.parse_args([design])) == {"design": design, **asdict(kind())}
 
 
 def test_an_output_that_is_a_file_is_refused(tmp_path, capsys):

@@ -37,6 +37,8 @@ TARGETS = {
     "bitstream NEURONS=99": "--neurons 99",
 }
 """What each must run."""
+WIDENED = {("float", "scale")}
+"""Types of flags, as released and as now, of which the second takes all that the first does."""
 
 
 def broken(released, now, where=""):
@@ -45,6 +47,8 @@ def broken(released, now, where=""):
         return [b for k, v in released.items() for b in broken(v, now.get(k), f"{where}/{k}")]
     if isinstance(released, list) and isinstance(now, list):
         now = now[: len(released)]
+    if where.endswith("/type") and (released, now) in WIDENED:
+        return []
     return [] if now == released else [f"{where}: {released} is now {now}"]
 
 

@@ -1,6 +1,7 @@
 """Builds the bitstream for the ULX3S 85F."""
 
 import json
+import re
 import shutil
 import sys
 from dataclasses import asdict
@@ -10,9 +11,8 @@ from spikeheap.errors import InputError, RunError
 from spikeheap.files import whole
 from spikeheap.flows import ecp5
 from spikeheap.flows.cache import cached
-from spikeheap.flows.convert import logic, verilog
+from spikeheap.flows.convert import Design, logic, verilog
 from spikeheap.flows.ulx3s.clock import Clock
-from spikeheap.rtl.board.design import BoardDesign
 
 PART = "LFE5U-85F-6BG381C"
 _PART_OPTIONS = ["--package", "CABGA381", "--speed", "6"]
@@ -20,7 +20,7 @@ BITSTREAM = "ulx3s.bit"
 _FIGURES = "figures.json"
 
 
-def build(design: BoardDesign, clock: Clock, target: Path) -> ecp5.Placed:
+def build(design: Design, clock: Clock, target: Path, revision: str = "3.0") -> ecp5.Placed:
     """Write the bitstream to `target`, unless the routed design is too slow for `clock`."""
     tools = ecp5.versions()
     here = Path(__file__).parent
@@ -29,7 +29,7 @@ def build(design: BoardDesign, clock: Clock, target: Path) -> ecp5.Placed:
         "dividers.v": dividers,
         "board.v": logic(verilog(design)),
         "ulx3s.v": (here / "ulx3s.v").read_text(),
-        "ulx3s.lpf": (here / "ulx3s.lpf").read_text(),
+        "ulx3s.lpf": pins(revision),
     }
     options = [*_PART_OPTIONS, "--lpf", "ulx3s.lpf", "--seed", "1", "--timing-allow-fail"]
 
@@ -57,14 +57,21 @@ def build(design: BoardDesign, clock: Clock, target: Path) -> ecp5.Placed:
     return placed
 
 
+def pins(revision: str) -> str:
+    text = Path(__file__).with_name("ulx3s.lpf").read_text()
+    swapped = {'"L2"': '"F1"', '"F1"': '"L2"'} if revision == "3.1" else {}
+    return re.sub(r'"\w+"', lambda site: swapped.get(site[0], site[0]), text)
+
+
 def _place_and_route(folder: Path, options: list[str]) -> ecp5.Placed:
     try:
         return ecp5.place_and_route(folder, options)
     except RunError as error:
         if "no BELs remaining" not in str(error):
             raise
-        lacking = "block RAMs" if "DP16KD" in str(error) else "logic cells"
+        cells = {"DP16KD": "block RAMs", "MULT18": "multipliers"}
+        lacking = next((cells[cell] for cell in cells if cell in str(error)), "logic cells")
         raise InputError(
             f"this core needs more {lacking} than the {PART} has; "
-            "give fewer --neurons, --synapses or --pes"
+            "give fewer --neurons or --synapses, or for a grid fewer --pes"
         ) from None

@@ -5,9 +5,14 @@ module ulx3s (
     input fire1,
     input ftdi_txd,
     output ftdi_rxd,
-    output [1:0] led
+    output [1:0] led,
+    output wifi_gpio0,
+    input wifi_other
 );
     wire feedback, clk, locked;
+
+    // Low, this asks the ESP32 to take the board over. wifi_other is only pulled up.
+    assign wifi_gpio0 = 1'b1;
 
     // The loop filter as Project Trellis' ecppll sets it.
     (* ICP_CURRENT = "12", LPF_RESISTOR = "8", MFG_ENABLE_FILTEROPAMP = "1", MFG_GMCREF_SEL = "2" *)

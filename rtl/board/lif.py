@@ -1,0 +1,40 @@
+"""The board with `lif_core`, as one value that can be checked, compared and built."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from myhdl import block
+
+from spikeheap.rtl.axi import AxiLite, AxiStream
+from spikeheap.rtl.board.board import board
+from spikeheap.rtl.board.uart import check_clocks_per_bit
+from spikeheap.rtl.lif.core import core
+from spikeheap.rtl.lif.parameters import Parameters
+from spikeheap.rtl.lif.trace import trace_fields
+from spikeheap.rtl.signals import Hardware, ParameterError, Wire, bit, bits
+
+
+@dataclass(frozen=True, kw_only=True)
+class LifBoardDesign(Parameters):
+    clocks_per_bit: int
+    """The clock rate over the baud rate."""
+    name: str = "shq_board"
+    """The Verilog module's name, which is the same for every core."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_clocks_per_bit(self.clocks_per_bit)
+        if not self.synapses:
+            raise ParameterError("synapses must be 1 or more: the board keeps them on the chip")
+
+    def elaborate(self) -> Hardware:
+        pins = [bit() for _ in range(7)]
+        return board(*pins, core=partial(_socket, p=self), clocks_per_bit=self.clocks_per_bit)
+
+
+@block
+def _socket(
+    clk: Wire, rst: Wire, axil: AxiLite, spikes: AxiStream, stimulus: AxiStream, *, p: Parameters
+) -> Hardware:
+    trace = bits(sum(trace_fields(p).values()))
+    return core(clk, rst, axil, spikes, stimulus, None, trace, bit(), p=p)
