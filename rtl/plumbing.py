@@ -1,6 +1,6 @@
 """Small general blocks."""
 
-from myhdl import always, always_comb, block
+from myhdl import ConcatSignal, always, always_comb, block
 
 from spikeheap.rtl.signals import Hardware, Wire, bits
 
@@ -16,13 +16,22 @@ def delay(clk: Wire, early: Wire, late: Wire, *, clocks: int = 1) -> Hardware:
 
         return through
 
+    if clocks == 1:
+
+        @always(clk.posedge)
+        def hold() -> None:
+            late.next = early
+
+        return hold
+
     width = len(late)
     newer = width * (clocks - 1)
     line = bits(width * clocks)
 
     @always(clk.posedge)
     def shift() -> None:
-        line.next = line << width | early
+        line.next = line << width
+        line.next[width:] = early
 
     @always_comb
     def tap() -> None:
@@ -64,3 +73,20 @@ def bitwise_or(terms: tuple[Wire, ...], total: Wire) -> Hardware:
         total.next = lower | upper
 
     return parts, join
+
+
+@block
+def gather(flags: tuple[Wire, ...], word: Wire) -> Hardware:
+    """`word` has a bit for each of two or more `flags`, the first lowest."""
+    return delay(None, ConcatSignal(*reversed(flags)), word, clocks=0)
+
+
+@block
+def constant(clk: Wire, wire: Wire, value: int) -> Hardware:
+    """`wire` is `value` from the first clock on."""
+
+    @always(clk.posedge)
+    def drive() -> None:
+        wire.next = value
+
+    return drive

@@ -26,6 +26,7 @@ from spikeheap.flows.cache import cached
 from spikeheap.flows.convert import Design, verilog
 from spikeheap.tools import program
 
+CORE_QUEUE = "SPIKEHEAP_CORE_QUEUE"
 DEFAULT_SEED = 1
 _RESULTS = "results.xml"
 _DUMP = """module dump;
@@ -173,7 +174,8 @@ def icarus(
     argv = [runner, "-n", "-m", config.lib_entry("vpi", "icarus"), str(image)]
     if waves:
         argv += ["-fst" if waves.suffix == ".fst" else "-vcd", f"+waves={waves.absolute()}"]
-    return Launch(argv, {**environment(module, top, folder, seed, tests), **(env or {})}, folder)
+    settings = environment(module, top, folder, seed, tests) | _of(design)
+    return Launch(argv, {**settings, **(env or {})}, folder)
 
 
 def _verilator(
@@ -203,8 +205,13 @@ def _verilator(
     argv = [str(model), "+verilator+rand+reset+2", f"+verilator+seed+{seed % (2**31 - 1) + 1}"]
     if waves:
         argv += ["--trace", "--trace-file", str(waves)]
-    settings = environment(module, top, folder, seed, tests)
+    settings = environment(module, top, folder, seed, tests) | _of(design)
     return Launch(argv, {**settings, "COCOTB_TRUST_INERTIAL_WRITES": "1", **(env or {})}, folder)
+
+
+def _of(design: Design) -> dict[str, str]:
+    """What a bench cannot learn at the ports."""
+    return {CORE_QUEUE: getattr(design, "queue", "heap")}
 
 
 def _files(

@@ -36,9 +36,8 @@ class Load(bundles.Load):
 class Peek:
     """The host's read of a neuron: `word` follows `site` within `CLOCKS` while the core rests."""
 
-    CLOCKS = 5
-
     def __init__(self, p: Parameters) -> None:
+        self.CLOCKS = 13 if p.fast else 5
         self.site = bits(p.pe_bits + p.index_bits)
         self.word = bits(32)
 

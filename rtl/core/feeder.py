@@ -7,6 +7,7 @@ from spikeheap.rtl.core.parameters import Parameters
 from spikeheap.rtl.fifo import fifo
 from spikeheap.rtl.queue.ports import SET, Command, Top
 from spikeheap.rtl.signals import Hardware, Wire, bit, bits
+from spikeheap.rtl.tournament.tournament import top_clocks
 
 
 @block
@@ -30,6 +31,7 @@ def feeder(
     its place. No event starts before the one before last has left, which bounds the FIFO.
 
     Settled or not, the queue's top is true of some earlier moment: once `fresh`, it stays so.
+    A tournament's top is that of a fixed number of clocks ago, so it need not settle to be fresh.
     """
     due_bits, period = p.due_bits, (1 << p.time_bits) - 1
     parity_bit = due_bits + p.index_bits
@@ -37,6 +39,9 @@ def feeder(
     push, waiting, pop, parity = bit(), bit(), bit(), bit()
     reset_waits, must_reset, overdue, resets = bit(), bit(), bit(), bit()
     working, caught_up = bit(), bit()
+    late = p.queue == "tournament"
+    shown = top_clocks(p.index_bits) - 2 if late else 0
+    clear_for = bits(shown + 1)  # fills with ones once the queue has taken the reset
 
     updates = fifo(clk, rst, push, arriving, waiting, head, pop, at_least=2 * p.slots - 2)
 
@@ -64,7 +69,9 @@ def feeder(
         candidate.due.next = top.key
         candidate.index.next = top.id
         candidate.fresh.next = not event.start and (
-            caught_up or (top.settled and not overdue and not must_reset)
+            caught_up
+            or (top.settled and not overdue and not must_reset)
+            or (late and clear_for[shown])
         )
         candidate.complete.next = top.settled and not (event.start or working or cmd.valid)
 
@@ -76,5 +83,6 @@ def feeder(
         reset_waits.next = must_reset and not (resets and cmd.ready) and not rst
         working.next = (event.start or working) and not notice.last and not rst
         caught_up.next = candidate.fresh
+        clear_for.next = 0 if event.start or overdue or must_reset else clear_for << 1 | 1
 
     return updates, look, choose, command, label, step

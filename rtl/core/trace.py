@@ -18,17 +18,22 @@ def entry_bits(p: Parameters) -> int:
 
 def trace_bits(p: Parameters) -> int:
     """For each PE, from the top down: the queue's `top_settled`, then three entries: its top,
-    the SET that it takes, and the write to the neuron state memory."""
+    the SET that it takes, and the write to the neuron state memory.
+
+    A tournament's top is shown on every clock, late as it is. In the fast core the first bit says
+    instead that the second entry leaves the tournament.
+    """
     return 1 + 3 * entry_bits(p)
 
 
 @block
 def tracer(update: Update, cmd: Command, top: Top, trace: Wire, *, p: Parameters) -> Hardware:
     shown, taken, written = (bits(entry_bits(p)) for _ in range(3))
+    late = p.queue == "tournament"
 
     @always_comb
     def gate() -> None:
-        shown.next = concat(True, top.id, top.key) if top.settled and top.valid else 0
+        shown.next = concat(True, top.id, top.key) if top.valid and (late or top.settled) else 0
         taken.next = concat(True, cmd.id, cmd.key) if cmd.valid and cmd.ready else 0
         written.next = concat(True, update.index, update.due) if update.valid else 0
 

@@ -1,7 +1,9 @@
 """The bench of every core: clock, reset and bus models. Also `shq_core`'s checked driver."""
 
 import logging
+import os
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Protocol
 
 import cocotb
@@ -24,7 +26,10 @@ from spikeheap.engines.driver import Driver
 from spikeheap.engines.link import Beats, RefusedError, Words
 from spikeheap.golden.model import Ints
 from spikeheap.golden.network import Network, RunawayCascade
+from spikeheap.rtl.core.register_map import Window
+from spikeheap.tb.core.fast.scoreboard import FastScoreboard
 from spikeheap.tb.core.scoreboard import Mismatch, Scoreboard
+from spikeheap.tb.simulator import CORE_QUEUE
 
 PERIOD_NS = 10
 _RUN_CLOCKS = 100
@@ -140,7 +145,9 @@ class CheckedDriver(Driver):
         super().__init__(bench, progress)
         bench.scoreboard = None
         self.clear()
-        self._scoreboard = bench.scoreboard = Scoreboard(network, self.core)
+        self.core = replace(self.core, queue=os.environ[CORE_QUEUE])
+        kind = FastScoreboard if self.core.fast else Scoreboard
+        self._scoreboard = bench.scoreboard = kind(network, self.core)
         self._runs = 0
         self.load(network)
 
@@ -158,6 +165,13 @@ class CheckedDriver(Driver):
             self.finish()
         self.comparisons = self._scoreboard.comparisons
         return spikes
+
+    def store(self, neuron: int, due: int) -> None:
+        """Give one neuron another firing tick, between runs."""
+        site, ticks = self._sites[neuron : neuron + 1], 1 << self.core.due_bits
+        word = self._fetch(Window.NEURONS, site)
+        self._scoreboard.expect_store(neuron, due)
+        self._write(Window.NEURONS, word - word % ticks + due % ticks, start=int(site[0]))
 
     def finish(self) -> None:
         self._scoreboard.check_state(self.state())

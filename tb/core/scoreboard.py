@@ -9,6 +9,7 @@ from spikeheap.golden.network import Network, RunawayCascade, Simulation
 from spikeheap.golden.queue import Queue
 from spikeheap.rtl.core.parameters import Parameters
 from spikeheap.rtl.core.trace import entry_bits, trace_bits
+from spikeheap.rtl.tournament.tournament import top_clocks
 
 MOST_UNSETTLED = 2
 """Clocks in a row that a queue's top may be unsettled."""
@@ -18,19 +19,22 @@ class Mismatch(AssertionError):
     """The core and the model disagree."""
 
 
-class _Write(NamedTuple):
+class Write(NamedTuple):
     neuron: int
     due: int
     is_reset: bool
+    tick: int | None = None
+    """Of its event; the host's writes have none."""
 
 
-class _Lane:
+class Lane:
     """What the model expects of one PE and its queue."""
 
-    def __init__(self, number: int) -> None:
+    def __init__(self, number: int, lag: int) -> None:
         self.number = number
+        self.tops: deque[tuple[int, int] | None] = deque([None] * lag, lag)
         self.neuron_at: dict[int, int] = {}
-        self.writes: deque[list[_Write]] = deque()  # one list an event; its order is the PE's own
+        self.writes: deque[list[Write]] = deque()  # one list an event; its order is the PE's own
         self.queue = Queue()
         self.unsettled = 0
 
@@ -40,7 +44,8 @@ class Scoreboard:
 
     Each write of the model must be made once to the state memory, in the order of the events, and
     once to the queue. The one liberty is that a neuron's reset may replace the SET before it. A
-    golden queue follows those SETs, and must have the same top.
+    golden queue follows those SETs, and must have the same top: once settled, or a tournament's
+    on every clock, a fixed number of clocks late.
     """
 
     def __init__(self, network: Network, core: Parameters) -> None:
@@ -48,9 +53,9 @@ class Scoreboard:
         self._clock = 0
         self._model = Simulation(network)
         self._core = core
-        self._lanes = [_Lane(number) for number in range(core.pes)]
-        self._lane_of: list[_Lane] = []
-        self._sets: dict[int, deque[_Write]] = defaultdict(deque)
+        self._lanes = [Lane(number, self._lag()) for number in range(core.pes)]
+        self._lane_of: list[Lane] = []
+        self._sets: dict[int, deque[Write]] = defaultdict(deque)
         self._spikes: list[tuple[int, int]] = []
         self._runaway: RunawayCascade | None = None
         for neuron, site in enumerate(layout.sites(layout.cells(network, core.pes), core).tolist()):
@@ -58,15 +63,15 @@ class Scoreboard:
             self._lanes[pe].neuron_at[index] = neuron
             self._lane_of.append(self._lanes[pe])
         for neuron, due in enumerate(self._model.state().tolist()):
-            self._expect([_Write(neuron, due, False)])
+            self._expect([Write(neuron, due, False)])
 
     def expect_run(self, until: int) -> None:
         """Run the model to tick `until`, ahead of the core."""
         self._spikes, self._runaway = [], None
         try:
             while step := self._model.step(until):
-                resets = int(step.fired)
-                self._expect([_Write(*write, n < resets) for n, write in enumerate(step.writes)])
+                resets, writes = int(step.fired), enumerate(step.writes)
+                self._expect([Write(*write, n < resets, step.tick) for n, write in writes])
                 if step.fired:
                     self._spikes.append((step.tick, step.neuron))
         except RunawayCascade as runaway:
@@ -84,11 +89,11 @@ class Scoreboard:
                 value = int(digits, 2)
             except ValueError:
                 self._fail(f"PE {lane.number}", "a trace without X or Z", digits)
-            self._check_top(lane, bool(value >> 3 * entry), value >> 2 * entry & mask)
-            if taken := value >> entry & mask:
-                self._check_set(lane, taken)
-            if written := value & mask:
-                self._check_write(lane, written)
+            flag = bool(value >> 3 * entry)
+            self._check_top(lane, flag, value >> 2 * entry & mask)
+            self._check_changes(lane, flag, value >> entry & mask, value & mask)
+            if lane.tops:
+                lane.tops.append(lane.queue.top())
 
     def check_stop(self, events: int, spikes: Ints | None, runaway: RunawayCascade | None) -> None:
         """Check a core that has stopped after `events` more: nothing may be left to do."""
@@ -111,7 +116,21 @@ class Scoreboard:
         for neuron, (expected, actual) in enumerate(pairs):
             self._compare(f"state of neuron {neuron}, read back", expected, actual)
 
-    def _expect(self, writes: list[_Write]) -> None:
+    def expect_store(self, neuron: int, due: int) -> None:
+        """The host is about to give `neuron` another firing tick, between two runs."""
+        self._model.queue.set(neuron, due)
+        self._expect([Write(neuron, due, False)])
+
+    def _lag(self) -> int:
+        return top_clocks(self._core.index_bits) if self._core.queue == "tournament" else 0
+
+    def _check_changes(self, lane: Lane, flag: bool, taken: int, written: int) -> None:
+        if taken:
+            self._check_set(lane, taken)
+        if written:
+            self._check_write(lane, written)
+
+    def _expect(self, writes: list[Write]) -> None:
         shares = defaultdict(list)
         for write in writes:
             shares[self._lane_of[write.neuron]].append(write)
@@ -119,22 +138,22 @@ class Scoreboard:
         for lane, share in shares.items():
             lane.writes.append(share)
 
-    def _check_top(self, lane: _Lane, settled: bool, entry: int) -> None:
-        if not settled:
+    def _check_top(self, lane: Lane, settled: bool, entry: int) -> None:
+        if not settled and not lane.tops:
             lane.unsettled += 1
             if lane.unsettled > MOST_UNSETTLED:
                 what = f"top of queue {lane.number}"
                 self._fail(what, "settled", f"unsettled for {lane.unsettled} clocks")
             return
         lane.unsettled = 0
-        top = lane.queue.top()
+        top = lane.tops[0] if lane.tops else lane.queue.top()
         expected = (top[1], self._wrap(top[0])) if top else None
         actual = self._decode(lane, entry) if entry else None
         self.comparisons += 1
         if actual != expected:
             self._fail(f"top of queue {lane.number} (neuron, tick)", expected, actual)
 
-    def _check_set(self, lane: _Lane, entry: int) -> None:
+    def _check_set(self, lane: Lane, entry: int) -> None:
         neuron, due = self._decode(lane, entry)
         waiting, what = self._sets[neuron], f"queue, neuron {neuron}"
         if not waiting:
@@ -145,7 +164,7 @@ class Scoreboard:
         self._compare(what, self._wrap(write.due), due)
         lane.queue.set(neuron, write.due)
 
-    def _check_write(self, lane: _Lane, entry: int) -> None:
+    def _check_write(self, lane: Lane, entry: int) -> Write:
         neuron, due = self._decode(lane, entry)
         share = lane.writes[0] if lane.writes else []
         write = next((write for write in share if write.neuron == neuron), None)
@@ -157,8 +176,9 @@ class Scoreboard:
         share.remove(write)
         if not share:
             lane.writes.popleft()
+        return write
 
-    def _decode(self, lane: _Lane, entry: int) -> tuple[int, int]:
+    def _decode(self, lane: Lane, entry: int) -> tuple[int, int]:
         index = (entry >> self._core.due_bits) % self._core.depth
         if index not in lane.neuron_at:
             self._fail(f"PE {lane.number}", "the index of a neuron", index)

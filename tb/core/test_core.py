@@ -5,9 +5,9 @@ import pytest
 from spikeheap.rtl.core.design import CoreDesign
 from spikeheap.rtl.core.pe.design import BlockDesign
 from spikeheap.rtl.signals import ParameterError
+from spikeheap.tb.collisions import spoil_collisions
 from spikeheap.tb.core.networks import NARROW
 from spikeheap.tb.core.parts import PartDesign
-from spikeheap.tb.queue.collisions import spoil_collisions
 from spikeheap.tb.simulator import simulate
 
 WIDTHS = {
@@ -18,11 +18,13 @@ CORES = {
     "1pe": CoreDesign(neurons=64, pes=1, **WIDTHS),
     "3pe": CoreDesign(neurons=96, pes=3, **WIDTHS),
     "9pe": CoreDesign(neurons=72, pes=9, **WIDTHS),
+    "tournament": CoreDesign(neurons=64, pes=1, queue="tournament", **WIDTHS),
+    "fast": CoreDesign(neurons=96, pes=3, queue="tournament", **WIDTHS),
     "synapses": CoreDesign(neurons=16, synapses=256, **WIDTHS),
 }
 
 
-@pytest.mark.parametrize("core", ["9pe", "3pe", "1pe"])
+@pytest.mark.parametrize("core", ["fast", "9pe", "3pe", "1pe", "tournament"])
 def test_grid(core):
     simulate(CORES[core], "spikeheap.tb.core.bench_grid", transform=spoil_collisions)
 
@@ -31,7 +33,7 @@ def test_synapse_memory():
     simulate(CORES["synapses"], "spikeheap.tb.core.bench_synapses", transform=spoil_collisions)
 
 
-@pytest.mark.parametrize("core", ["3pe", "synapses"])
+@pytest.mark.parametrize("core", ["3pe", "fast", "synapses"])
 def test_bus(core):
     simulate(CORES[core], "spikeheap.tb.core.bench_bus")
 
@@ -75,6 +77,9 @@ def test_part(part):
         ({"pixel_bits": 13}, "pixel_bits"),
         ({"weight_bits": 2.5}, "weight_bits"),
         ({"synapses": 8, "pes": 3}, "pes"),
+        ({"queue": "list"}, "queue"),
+        ({"queue": "tournament", "synapses": 8}, "queue"),
+        ({"queue": "tournament", "pes": 9}, "pes"),
         ({"synapses": 8, "neurons": 65537}, "neurons"),
         ({"synapses": 8, "weight_bits": 16}, "weight_bits"),
     ],

@@ -17,7 +17,7 @@ def neuron_state_memory(
 
     An update at the edge of the read is seen: with nine PEs, events follow that closely.
     """
-    due_bits, pixel_bits, pixel_end = p.due_bits, p.pixel_bits, PIXEL + p.pixel_bits
+    due_bits = p.due_bits
     due_port = WritePort(p.depth, due_bits)
     due_port.enable, due_port.address, due_port.data = update.valid, update.index, update.due
     stored, written, due = bits(due_bits), bits(due_bits), bits(due_bits)
@@ -36,16 +36,12 @@ def neuron_state_memory(
         due.next = written if overtaken else stored
 
     if p.grid:
-        pixel_port = WritePort(p.depth, pixel_bits + 1)
-        pixel = bits(pixel_bits + 1)
-        parts.append(ram(clk, pixel_port, index, pixel))
+        pixel = bits(32)
+        parts.append(pixel_memory(clk, index, pixel, load, mine, p=p))
 
         @always_comb
         def wires() -> None:
-            pixel_port.enable.next = mine
-            pixel_port.address.next = load.index
-            pixel_port.data.next = concat(load.data[ROW_END], load.data[pixel_end:PIXEL])
-            word.next = pixel[pixel_bits] << ROW_END | pixel[pixel_bits:] << PIXEL | due
+            word.next = pixel | due
 
     else:
 
@@ -54,3 +50,21 @@ def neuron_state_memory(
             word.next = due
 
     return parts, watch, forward, wires
+
+
+@block
+def pixel_memory(
+    clk: Wire, index: Wire, word: Wire, load: Load, mine: Wire, *, p: Parameters
+) -> Hardware:
+    """The part of a grid's state word that no event changes: the pixel and ROW_END."""
+    pixel_bits, pixel_end = p.pixel_bits, PIXEL + p.pixel_bits
+    port, pixel = WritePort(p.room, pixel_bits + 1), bits(pixel_bits + 1)
+
+    @always_comb
+    def wires() -> None:
+        port.enable.next = mine
+        port.address.next = load.index
+        port.data.next = concat(load.data[ROW_END], load.data[pixel_end:PIXEL])
+        word.next = pixel[pixel_bits] << ROW_END | pixel[pixel_bits:] << PIXEL
+
+    return ram(clk, port, index, pixel), wires

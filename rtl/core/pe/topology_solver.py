@@ -51,13 +51,12 @@ def topology_solver(
     """
     moves, last_slot = _moves(p, number), p.slots - 1
     width = p.index_bits
-    site_bits = width + p.pe_bits
     slot = bits(address_bits(p.slots))
     place, move = bits(p.pe_bits + len(slot)), bits(OWN + 1)
     # Two more bits, so that a cell before the first wraps to beyond any last.
     rows, step, reached, index = (bits(width + 2) for _ in range(4))
     taken = bits(OWN + 1)
-    active, ending, began = bit(), bit(), bit()
+    active, ending, began, inside = bit(), bit(), bit(), bit()
 
     # One PE has time to spare and large memories to reach, so it gets a register here.
     clocks = 1 if p.pes == 1 else 0
@@ -87,10 +86,7 @@ def topology_solver(
     @always_comb
     def hand_over() -> None:
         visit.index.next = index[width:]
-        visit.valid.next = began and (
-            index < settings.last[width:]
-            or (index == settings.last[width:] and settings.last[site_bits:width] >= number)
-        )
+        visit.valid.next = began and inside
         visit.own.next = taken[OWN]
         visit.leftward.next = taken[LEFT]
         visit.rightward.next = taken[RIGHT]
@@ -99,4 +95,21 @@ def topology_solver(
     def count() -> None:
         slot.next = slot + 1 if active and not ending and last_slot != 0 else 0
 
-    return registers, locate, look_up, offsets, add, hand_over, count
+    border = on_picture(index, settings, inside, p=p, number=number)
+    return registers, border, locate, look_up, offsets, add, hand_over, count
+
+
+@block
+def on_picture(
+    index: Wire, settings: Settings, inside: Wire, *, p: Parameters, number: int
+) -> Hardware:
+    """Whether the cell at `index` of PE `number` is no later than the last pixel."""
+    width, site_bits = p.index_bits, p.index_bits + p.pe_bits
+
+    @always_comb
+    def compare() -> None:
+        inside.next = index < settings.last[width:] or (
+            index == settings.last[width:] and settings.last[site_bits:width] >= number
+        )
+
+    return compare
