@@ -98,7 +98,7 @@ def _run(args: argparse.Namespace) -> None:
     check_outputs({"-o": args.output, "--raster": args.raster}, inputs=[args.graph, args.input])
     if args.raster:
         check_raster(args.raster)
-    with Progress() as progress:
+    with Progress("spikes") as progress:
         result = run_graph(
             args.graph,
             args.input,

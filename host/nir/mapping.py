@@ -28,6 +28,8 @@ from spikeheap.nir.schedule import Schedule, schedule
 
 MAX_COUNT = 16
 """An input of whole numbers up to this enters as that many spikes."""
+ROOM = 32
+"""Thresholds of range that every neuron gets. It gets more if the floating-point run needed it."""
 SLOWEST_SETTLING = 1 - 2**-7
 """A current that decays more slowly would settle too far away, and gets its bias step by step."""
 
@@ -117,7 +119,7 @@ def map_graph(
     names = "source", "target", "weight", "delay", "channel"
     columns = dict(zip(names, map(np.concatenate, zip(*synapses, strict=True)), strict=False))
     cells = Cells(count=count, strict=True, subtract=subtract, **fields)
-    network = quantise(cells, Connections(**columns))
+    network = quantise(cells, Connections(**columns), room=(ROOM, ROOM))
     return Program(network, timing, layers, {name: ids[name] for name in inputs if name in ids})
 
 

@@ -111,6 +111,12 @@ def _spread(record: Record, field: str, values: Floats, shape: Shape) -> Floats:
     return values.ravel()
 
 
+def _bias(record: Record, shape: Shape) -> Floats:
+    """Spyx leaves None for a layer without a bias, but a file that lacks the field is damaged."""
+    optional = record.kind == "Linear" or "bias" in record.fields
+    return _spread(record, "bias", record.numbers("bias", 0 if optional else None), shape)
+
+
 def _wire(_record: Record, arriving: Shape, _dt: float) -> Node:
     return Node(arriving)
 
@@ -119,8 +125,8 @@ def _flatten(record: Record, arriving: Shape, _dt: float) -> Node:
     axes = len(arriving)
     first, last = (
         min(axis % axes if axis < 0 else axis, axes - 1)  # older exporters count a batch axis
-        for field, default in (("start_dim", 1), ("end_dim", -1))
-        for axis in record.whole_numbers(field, default, least=-axes - 1)[:1]
+        for field in ("start_dim", "end_dim")
+        for axis in record.whole_numbers(field, least=-axes - 1)[:1]
     )
     if first > last:
         raise record.error(f"start_dim is after end_dim for the shape {arriving}")
@@ -159,12 +165,10 @@ def _dense(record: Record, arriving: Shape, _dt: float) -> Node:
             f"weight has the shape {weight.shape}, but its input has {arriving}{hint}"
         )
     shape = (*blocks, outputs)
-    # Spyx leaves None for a layer without a bias, but a file that lacks one is damaged.
-    bias = record.numbers("bias", 0 if record.kind == "Linear" or "bias" in record.fields else None)
     return Dense(
         shape,
         np.broadcast_to(weight.reshape(-1, outputs, inputs), (prod(blocks), outputs, inputs)),
-        _spread(record, "bias", bias, shape),
+        _bias(record, shape),
     )
 
 
@@ -173,7 +177,7 @@ def _convolution(record: Record, arriving: Shape, _dt: float) -> Node:
     weight = record.numbers("weight")
     if weight.ndim != axes + 2:
         raise record.error(f"weight has the shape {weight.shape}, but must have {axes + 2} axes")
-    groups = record.whole_numbers("groups", 1, least=1)[0]
+    groups = record.whole_numbers("groups", least=1)[0]
     if len(weight) % groups:
         raise record.error(f"{len(weight)} output channels do not make {groups} equal groups")
     channels = weight.shape[1] * groups
@@ -183,7 +187,7 @@ def _convolution(record: Record, arriving: Shape, _dt: float) -> Node:
     if len(extent) < axes or prod(arriving) != channels * prod(extent):
         wanted = f"({channels}, {'length' if axes == 1 else 'height, width'})"
         raise record.error(f"it takes the shape {wanted}, but its input has {arriving}")
-    bias = _spread(record, "bias", record.numbers("bias", 0), weight.shape[:1])
+    bias = _bias(record, weight.shape[:1])
     stride = _per_axis(record, "stride", axes, least=1)
     return _slide(record, extent, weight, bias, stride, groups, weight.shape[:1])
 
@@ -202,7 +206,7 @@ def _pool(record: Record, arriving: Shape, _dt: float) -> Node:
 
 
 def _per_axis(record: Record, field: str, axes: int, *, least: int) -> Shape:
-    values = record.whole_numbers(field, least, least=least)
+    values = record.whole_numbers(field, least=least)
     if len(values) not in (1, axes):
         raise record.error(f"{field} has {len(values)} values for {axes} axes")
     return values * (axes // len(values))
@@ -219,7 +223,7 @@ def _slide(
 ) -> Convolution:
     """A kernel that slides over the axes of `extent`. `leading` are the result's other axes."""
     axes, kernel = len(extent), weight.shape[2:]
-    dilation = _per_axis(record, "dilation", axes, least=1)
+    dilation = (1, 1) if "Pool" in record.kind else _per_axis(record, "dilation", axes, least=1)
     reach = (np.array(kernel) - 1) * dilation + 1
     named = record.fields.get("padding")
     if not isinstance(named, str):

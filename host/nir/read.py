@@ -33,7 +33,7 @@ class Record:
     fields: Mapping[str, Any]
 
     def __str__(self) -> str:
-        return f"node {self.name!r} ({self.kind})"
+        return f"node {self.name!r} ({self.kind})" if self.name else "the graph"
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self}: {cause}")
@@ -54,8 +54,8 @@ class Record:
             raise self.error(f"{field} holds {first_of(values, bad)}")
         return values
 
-    def whole_numbers(self, field: str, default: int | None = None, *, least: int) -> Shape:
-        values = self.numbers(field, default).ravel()
+    def whole_numbers(self, field: str, *, least: int) -> Shape:
+        values = self.numbers(field).ravel()
         if (values % 1).any() or (values < least).any():
             raise self.error(f"{field} must be whole numbers from {least} up, not {values}")
         return tuple(map(int, values))
@@ -81,12 +81,9 @@ def first_of(values: NDArray[Any], chosen: NDArray[np.bool_]) -> str:
 
 def read_graph(source: Any) -> tuple[dict[str, Record], list[Edge]]:
     """The nodes and edges of `source`, a path or a `nir.NIRGraph`."""
-    if isinstance(source, str | os.PathLike):
-        top = _record(str(source), _decode(Path(source)))
-    else:
-        top = _record("the graph", source)
+    top = _record("", _decode(Path(source)) if isinstance(source, str | os.PathLike) else source)
     if top.kind != "NIRGraph":
-        raise InputError(f"{top.name} must be a NIRGraph, not {top.kind}")
+        raise InputError(f"the graph must be a NIRGraph, not {top.kind}")
     records: dict[str, Record] = {}
     edges = _unnest(top, "", records)
     for edge in dict.fromkeys(edge for edge in edges if edges.count(edge) > 1):
@@ -116,7 +113,9 @@ def _decode(path: Path) -> dict[str, Any]:
 def _record(name: str, node: Any) -> Record:
     if isinstance(node, Mapping):
         if not isinstance(node.get("type"), str):
-            raise InputError(f"node {name!r} is damaged: it has no type")
+            raise InputError(
+                f"{f'node {name!r}' if name else 'the graph'} is damaged: it has no type"
+            )
         return Record(name, node["type"], node)
     fields = dict(getattr(node, "__dict__", {}))
     stock = (kind for kind in type(node).__mro__[:-1] if kind.__module__.startswith("nir."))

@@ -13,6 +13,9 @@ from spikeheap.nir.graph import Graph
 from spikeheap.nir.nodes import Convolution, Delay, Dense, Neurons, Node, Scale
 from spikeheap.nir.read import Floats
 
+VALUES = 1 << 20
+"""Samples run together until a step has so many values."""
+
 Traces = dict[str, NDArray[Any]]
 """By node: (samples, steps, elements)."""
 
@@ -27,12 +30,17 @@ class Reference:
 
 def run_reference(graph: Graph, inputs: Mapping[str, NDArray[Any]], subtract: bool) -> Reference:
     samples, steps, _ = next(iter(inputs.values())).shape
-    cells = {name: _Cells(node, samples, steps, subtract) for name, node in graph.neurons.items()}
-    _evaluate(graph, inputs, cells, [])
-    return Reference(
-        {name: each.trace for name, each in cells.items()},
-        {name: each.peak for name, each in cells.items()},
-    )
+    nodes = graph.neurons
+    traces = {
+        name: np.zeros((samples, steps, node.size), bool if node.fires else float)
+        for name, node in nodes.items()
+    }
+    peaks = {name: np.zeros((2, node.size)) for name, node in nodes.items()}
+    batch = max(VALUES // sum(node.size for node in graph.nodes.values()), 1)
+    for part in (slice(first, first + batch) for first in range(0, samples, batch)):
+        cells = {n: _Cells(nodes[n], traces[n][part], peaks[n], subtract) for n in nodes}
+        _evaluate(graph, {name: values[part] for name, values in inputs.items()}, cells, [])
+    return Reference(traces, peaks)
 
 
 def outputs_of(graph: Graph, traces: Mapping[str, NDArray[Any]]) -> Traces:
@@ -41,17 +49,17 @@ def outputs_of(graph: Graph, traces: Mapping[str, NDArray[Any]]) -> Traces:
 
 
 class _Cells:
-    def __init__(self, node: Neurons, samples: int, steps: int, subtract: bool) -> None:
-        self.node, self.subtract = node, subtract
-        self.current = self.potential = np.zeros((samples, node.size))
-        self.peak = np.zeros((2, node.size))
-        self.trace = np.zeros((samples, steps, node.size), bool if node.fires else float)
+    """A neuron node's state for some samples. It fills in their `trace`, and raises `peak`."""
+
+    def __init__(self, node: Neurons, trace: NDArray[Any], peak: Floats, subtract: bool) -> None:
+        self.node, self.trace, self.peak, self.subtract = node, trace, peak, subtract
+        self.current = self.potential = np.zeros((len(trace), node.size))
 
     def step(self, step: int, arriving: Floats) -> Floats:
         node = self.node
         self.current = node.current_decay * self.current + node.gain * arriving
         v = node.decay * self.potential + self.current + node.drift
-        self.peak = np.maximum(self.peak, np.abs([v, self.current]).max(axis=1))
+        np.maximum(self.peak, np.abs([v, self.current]).max(axis=1), out=self.peak)
         fired = v > node.threshold
         self.potential = np.where(fired, v - node.threshold if self.subtract else node.reset, v)
         self.trace[:, step] = fired if node.fires else v

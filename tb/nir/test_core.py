@@ -1,0 +1,181 @@
+"""Graphs on the core against floating point, and the engines against each other."""
+
+import json
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import nir
+import numpy as np
+import pytest
+
+from spikeheap.errors import RunError
+from spikeheap.nir import run, run_graph
+from spikeheap.tb.nir.graphs import CASES, DATA, DT, Parts, entry, graph
+
+EXAMPLES = Path(__file__).parents[2] / "examples" / "nir"
+
+
+def assert_close(result):
+    for name, differing in result.differing.items():
+        assert result.reference[name].any(), name
+        assert differing <= 0.02 * result.reference[name].sum(), name
+    for name, error in result.errors.items():
+        assert error < 1e-4 * abs(result.reference[name]).max(), name
+    assert not any(result.saturated.values())
+
+
+def assert_same(found, expected):
+    assert list(found) == list(expected)
+    for name in expected:
+        np.testing.assert_array_equal(found[name], expected[name], name)
+
+
+def example(script, *arguments):
+    command = [sys.executable, EXAMPLES / script, *arguments]
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+@pytest.mark.parametrize(("varied", "reset"), [(False, "subtract"), (True, "value")])
+@pytest.mark.parametrize("case", CASES)
+def test_the_core_follows_floating_point(case, varied, reset):
+    assert_close(run_graph(*CASES[case](Parts(varied=varied)), DT, reset=reset))
+
+
+@pytest.mark.parametrize("case", ["every_neuron", "long_loop"])
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"v_threshold": -0.2, "v_reset": -2},
+        {"v_reset": 1.1},
+        {"tau_syn": DT, "tau_mem": DT, "tau": DT, "r": 3, "v_threshold": 0.1},
+        {"tau_syn": 1, "w_in": 30},
+        {"tau_syn": np.inf, "w_in": np.inf, "tau": np.inf, "tau_mem": np.inf, "r": np.inf},
+    ],
+    ids=["threshold below rest", "reset above threshold", "no memory", "slow current", "no leak"],
+)
+def test_unusual_neurons(case, changes):
+    network, x = CASES[case](Parts(steps=30))
+    for node in network.nodes.values():
+        if isinstance(node, nir.LIF | nir.CubaLIF):
+            for field in changes.keys() & vars(node).keys():
+                setattr(node, field, np.full(node.r.shape, float(changes[field])))
+    result = run_graph(network, x, DT)
+    assert sum(result.spikes.values()) > 50
+    assert not any(result.differing.values()) and not any(result.saturated.values())
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1e9])
+def test_scales_follow_the_units(unit):
+    parts = Parts()
+    nodes = {"in": entry(4), "n": parts.lif(4), "top": parts.li(4)}
+    nodes["n"].v_threshold *= unit
+    x = unit * parts.rng.normal(0.3, 1, (60, 4))
+    assert_close(run_graph(graph(nodes, "in n", "in top"), x, DT))
+
+
+def test_a_potential_may_sink_by_many_thresholds_and_come_back():
+    x = np.repeat([-300.3, 300.3, 0.41], 30)[:, None]
+    assert_close(run_graph(graph({"in": entry(1), "n": Parts().fire(1)}), x, DT))
+
+
+def test_time_constants_beyond_the_classes_are_merged(caplog):
+    parts = Parts(steps=20, varied=True)
+    result = run_graph(graph({"in": entry(3000), "n": parts.lif(3000)}), parts.spikes(3000), DT)
+    assert "3,000 different sets of time constants" in caplog.text
+    assert_close(result)
+
+
+def test_a_long_sample_runs_in_parts(monkeypatch):
+    cases = [CASES[name](Parts(steps=20)) for name in ("delays", "long_loop")]
+    whole = [run_graph(*case, DT).layers for case in cases]
+    monkeypatch.setattr(run, "ROWS", 70)
+    for case, expected in zip(cases, whole, strict=True):
+        assert_same(run_graph(*case, DT).layers, expected)
+
+
+@pytest.mark.parametrize("axis", [0, 1])
+def test_each_sample_starts_afresh(axis, monkeypatch):
+    monkeypatch.setattr("spikeheap.nir.reference.VALUES", 200)  # two samples at a time
+    parts = Parts(steps=15)
+    network, _ = CASES["delays"](parts)
+    samples = [parts.spikes(8) for _ in range(3)]
+    alone = [run_graph(network, x, DT).layers for x in samples]
+    together = run_graph(network, np.stack(samples, axis), DT, sample_axis=axis)
+    assert_same(together.layers, {n: np.stack([one[n] for one in alone], axis) for n in "nm"})
+    assert_same(together.reference, together.layers)
+
+
+@pytest.fixture
+def misjudged(monkeypatch):
+    """Scales are chosen as if nothing happened."""
+    real = run.run_reference
+
+    def calm(*arguments):
+        reference = real(*arguments)
+        return replace(reference, peaks={name: 0 * x for name, x in reference.peaks.items()})
+
+    monkeypatch.setattr(run, "run_reference", calm)
+
+
+def test_saturation_and_differences_are_reported(misjudged, caplog):
+    nodes = {"in": entry(2), "w": nir.Linear(np.array([[-4.0, 4], [0, 0]])), "n": Parts().fire(2)}
+    x = np.repeat([[16, 0], [0, 16]], 100, axis=0)
+    result = run_graph(graph(nodes), x, DT)
+    assert result.saturated == {"n": 1} and "'n': 1 of its neurons saturated" in caplog.text
+    assert result.differing["n"] == result.spikes["n"] > 0
+
+
+def test_a_spike_between_steps_is_an_error(misjudged):
+    nodes = {"in": entry(1), "a": Parts().fire(1), "b": Parts().fire(1)}
+    with pytest.raises(RunError, match="node 'a' left its range"):
+        run_graph(graph(nodes, "in a b a"), np.full((20, 1), 16), DT, reset="subtract")
+
+
+@pytest.mark.parametrize(
+    ("engine", "case", "steps"),
+    [
+        *(("cpu", case, 30) for case in CASES),
+        *(("verilator", case, 30) for case in CASES if not case.startswith("convolutions")),
+        ("icarus", "every_neuron", 4),
+    ],
+)
+def test_every_engine_gives_the_same(engine, case, steps):
+    network, x = CASES[case](Parts(steps=steps))
+    twice = {n: [v, v[::-1]] for n, v in (x if isinstance(x, dict) else {"in": x}).items()}
+    golden, other = (
+        run_graph(network, twice, DT, reset="subtract", engine=name, sample_axis=0)
+        for name in ("golden", engine)
+    )
+    assert any(golden.spikes.values())
+    assert_same(other.layers, golden.layers)
+    assert (other.clocks is None) == (engine == "cpu")
+
+
+def test_the_verilog_reads_braille():
+    recorded = np.load(DATA / "recordings.npz")
+    path = DATA / "braille_noDelay_bias_zero.nir"
+    result = run_graph(path, recorded["braille_input"], 1e-4, engine="verilator")
+    assert np.array_equal(result.layers["lif1.lif"], recorded["braille_hidden"])
+    assert result.layers["lif2"].sum(axis=0).argmax() == 1
+
+
+def test_the_digits_are_classified():
+    figures = json.loads(example("classify_digits.py", "--engine=cpu", "--json"))
+    core, exact = figures["percent_right_on_the_core"], figures["percent_right_in_floating_point"]
+    assert core >= 93 and abs(core - exact) <= 1
+
+
+def test_training_exports_what_it_learned(tmp_path):
+    path = tmp_path / "digits.nir"
+    said = example("train_digits.py", "--epochs=3", "-o", path)
+    figures = json.loads(example("classify_digits.py", "--graph", path, "--engine=cpu", "--json"))
+    assert figures["percent_right_in_floating_point"] > 80
+    assert f" {figures['percent_right_in_floating_point']:.1f}% of 450" in said
+
+
+def test_the_convolutional_network():
+    figures = json.loads(example("convolutional.py", "--engine=golden", "--steps=8", "--json"))
+    assert (figures["neurons"], figures["synapses"]) == (8970, 1_122_848)
+    assert figures["differing_spikes"] < 0.02 * figures["spikes"]
