@@ -80,6 +80,10 @@ class Engine(ABC):
     def state(self) -> Neurons:
         """Every neuron's record, moved to `now`. Its field `saturated` tells of any clipping."""
 
+    def saturated(self) -> Ints:
+        """The neurons that have had a level clipped since they were last loaded."""
+        return np.flatnonzero(self.state()["saturated"])
+
     def close(self) -> None:  # noqa: B027
         """Release whatever the engine holds."""
 

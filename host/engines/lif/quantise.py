@@ -28,7 +28,7 @@ MAX_NEURONS = 65536
 MAX_CLASSES = 2048
 MAX_DELAY = 65535
 MAX_REFRACTORY = 65534
-_ROOM = 256, 2048
+ROOM = 256, 2048
 """The least and the most room that is kept for a potential, in spans from reset to threshold."""
 _SUM_ROOM = 16
 """All of a neuron's weights together stay within so many times the range of a level."""
@@ -40,6 +40,9 @@ class LimitError(InputError):
     def __init__(self, message: str, neuron: int = 0) -> None:
         super().__init__(message)
         self.neuron = neuron
+
+    def __reduce__(self) -> tuple[type, tuple[str, int]]:
+        return type(self), (str(self), self.neuron)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -76,6 +79,8 @@ class Cells:
     reach: ArrayLike = 0.0
     """Keep room for potentials at least so far from the threshold. `quantise` allows for the
     synapses and the drive, but cannot know of inputs."""
+    span: ArrayLike = np.inf
+    """Room is counted in spans from reset to threshold, but in no longer ones than this."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -133,7 +138,9 @@ def exact_step(dt: float, tau_m: ArrayLike, tau_syn: ArrayLike = np.inf) -> tupl
     return np.exp(-fade), dt * np.exp(-np.minimum(leak, fade)) * -np.expm1(-apart) / apart
 
 
-def quantise(cells: Cells, connections: Connections | None = None) -> Quantised:
+def quantise(
+    cells: Cells, connections: Connections | None = None, *, room: tuple[float, float] = ROOM
+) -> Quantised:
     """Raises `LimitError` for what no engine can hold."""
     c = _checked(cells)
     source, target, weight, delay, channel = _columns(connections or Connections(), cells.count)
@@ -149,12 +156,14 @@ def quantise(cells: Cells, connections: Connections | None = None) -> Quantised:
     levels = np.column_stack((c["potential"] - origin, c["excitatory"], c["inhibitory"])) / units
     span = np.maximum(np.abs(reset), np.abs(levels[:, POTENTIAL]))
     span = np.where(fires & (span > 0), span, np.max([span, largest, np.abs(c["drive"])], axis=0))
-    span[span == 0] = 1
+    span = np.where(span > 0, span, np.where(c["reach"] > 0, c["reach"] / room[0], 1))
+    span = np.minimum(span, c["span"])
     bias = np.abs(_bias(c["drive"], origin, classes, kind))
     slowest = np.maximum(classes.decay, classes.current_decay.max(axis=1))[kind]
     worst = bias + total / np.maximum(1 - slowest, 1 / STRIDE)
-    needs = 2 * bias, 4 * largest, 2 * np.abs(levels).max(axis=1), total / _SUM_ROOM, c["reach"]
-    reach = np.max([np.clip(worst, _ROOM[0] * span, _ROOM[1] * span), *needs], axis=0)
+    held = np.maximum(np.abs(levels).max(axis=1), np.abs(reset))
+    needs = 2 * bias, 2 * held, 4 * largest, total / _SUM_ROOM, c["reach"]
+    reach = np.max([np.clip(worst, room[0] * span, room[1] * span), *needs], axis=0)
     scale = np.ldexp(1.0, np.minimum(31 - np.frexp(reach)[1], 900))
 
     lift = (fires & (c["strict"] != 0)) / scale
@@ -193,7 +202,7 @@ def _checked(cells: Cells) -> dict[str, Floats]:
         if values.shape not in ((), (cells.count,)):
             raise InputError(f"{name} must be one value or {cells.count:,}, not {values.shape}")
         c[name] = values = np.broadcast_to(values, cells.count)
-        allowed = np.isfinite(values) | (name == "threshold") & (values > 0)
+        allowed = np.isfinite(values) | (name in ("threshold", "span")) & (values > 0)
         _require(allowed, f"{name} must be finite", values)
     for name in ("decay", "decay_e", "decay_i"):
         _require((c[name] >= 0) & (c[name] <= 1), f"{name} must be from 0 to 1", c[name])

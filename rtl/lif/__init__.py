@@ -1,0 +1,1 @@
+"""The integrate-and-fire core. docs/lif.md is its data sheet."""

@@ -1,0 +1,161 @@
+"""What the core's blocks say to each other."""
+
+from spikeheap.rtl.bus import bundles
+from spikeheap.rtl.lif.parameters import Parameters
+from spikeheap.rtl.lif.register_map import LENGTH_BITS, SPIKE, TICK
+from spikeheap.rtl.signals import bit, bits
+
+LEVEL_BITS, SUM_BITS = 32, 40
+"""A potential or a current, and the same while a tick's arrivals are summed in it."""
+TICK_BITS = 31
+SPAN_BITS = 12
+STRIDE = (1 << SPAN_BITS) - 1
+"""The most ticks that one pass moves a neuron on by, and that a key lies ahead."""
+KEY_BITS = SPAN_BITS + 2
+
+CHECK, FINAL = SPIKE, TICK
+"""Kinds of operation, beside those of the `stimulus` stream that reach a neuron. A CHECK follows
+a key that has come up. A FINAL follows all of the tick's arrivals, and fires the neuron if it is
+still at its threshold."""
+
+
+class Load(bundles.Load):
+    """With a strobe for each window."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.tables, self.slopes, self.neurons = bit(), bit(), bit()
+        self.fan_out, self.synapses = bit(), bit()
+
+
+class Phase:
+    """Where the sequencer is in a tick."""
+
+    def __init__(self) -> None:
+        self.now = bits(TICK_BITS)
+        self.delivering, self.firing = bit(), bit()
+        self.advancing = bit()  # for one clock, at whose end `now` moves on
+        self.more = bit()  # the run goes on after this tick
+        self.halted = bit()
+
+
+class Operation:
+    """Something to do to one neuron, in one stage of the pipeline."""
+
+    def __init__(self, p: Parameters) -> None:
+        self.valid, self.kind = bit(), bits(3)
+        self.neuron, self.value = bits(p.neuron_bits), bits(LEVEL_BITS)
+
+
+class State:
+    """What changes in a neuron, apart from the tick that it is of."""
+
+    def __init__(self, level_bits: int = SUM_BITS) -> None:
+        self.u, self.e, self.i = bits(level_bits), bits(level_bits), bits(level_bits)
+        self.bias, self.hold = bits(LEVEL_BITS), bits(16)
+        self.saturated = bit()
+        self.listed = bit()  # it awaits this tick's FINAL
+        self.fields = self.u, self.e, self.i, self.bias, self.hold, self.saturated, self.listed
+
+
+class Levels:
+    def __init__(self) -> None:
+        self.u, self.e, self.i = bits(LEVEL_BITS), bits(LEVEL_BITS), bits(LEVEL_BITS)
+        self.fields = self.u, self.e, self.i
+
+
+class Record(State):
+    """A neuron as its memory has it, with what else the pipeline needs early."""
+
+    def __init__(self, p: Parameters, level_bits: int = SUM_BITS) -> None:
+        super().__init__(level_bits)
+        self.stamp, self.kind, self.mode = bits(TICK_BITS), bits(p.class_bits), bits(2)
+
+
+class Moved(Record):
+    """A record after one stride."""
+
+    def __init__(self, p: Parameters) -> None:
+        super().__init__(p)
+        self.whole = bit()  # it has reached `now`
+        self.calm = bit()  # no current was positive before the stride
+
+
+class Result(Record):
+    """A neuron after an operation."""
+
+    def __init__(self, p: Parameters) -> None:
+        super().__init__(p)
+        self.op = Operation(p)
+        self.done, self.again = bit(), bit()  # or the operation needs another pass
+        self.write, self.fired = bit(), bit()
+        self.ripe, self.enlist = bit(), bit()  # it is at its threshold; and not yet listed
+        self.calm = bit()  # no current is positive in the neuron's memory
+
+
+class Forecast:
+    """A neuron's new key, if it `needs` one."""
+
+    def __init__(self, p: Parameters) -> None:
+        self.valid, self.kind, self.neuron = bit(), bits(3), bits(p.neuron_bits)
+        self.needs, self.key = bit(), bits(KEY_BITS)
+
+
+class Offer:
+    """A neuron, until a clock of `taken`."""
+
+    def __init__(self, p: Parameters) -> None:
+        self.valid, self.taken, self.neuron = bit(), bit(), bits(p.neuron_bits)
+
+
+class Lanes:
+    """What holds for the queues, or for all of them from one on."""
+
+    def __init__(self) -> None:
+        self.done = bit()  # no key of this tick is left
+        self.crowded = bit()  # too many commands wait for any more operations to start
+        self.quiet = bit()  # no command waits or is under way
+        self.soonest = bits(KEY_BITS)  # ticks to the earliest key; the top bit if there is none
+
+
+class Chunk:
+    """Words of synapse memory to be read, until a clock of `ready`."""
+
+    def __init__(self, p: Parameters) -> None:
+        self.valid, self.ready = bit(), bit()
+        self.pointer, self.length = bits(p.pointer_bits), bits(LENGTH_BITS)
+
+
+class Words:
+    """Words of synapse memory. A few more may come once `crowded` is high."""
+
+    def __init__(self) -> None:
+        self.valid, self.last, self.data = bit(), bit(), bits(64)
+        self.crowded = bit()
+
+
+class Synapse:
+    """The next word of this tick, until a clock of `taken`."""
+
+    def __init__(self) -> None:
+        self.valid, self.taken, self.word = bit(), bit(), bits(64)
+
+
+class Traffic:
+    """What the sequencer knows of the spikes on their way."""
+
+    def __init__(self) -> None:
+        self.closed = bit()  # every chunk of this tick has begun
+        self.delivered = bit()  # and has ended
+        self.waiting = bit()  # some spike is on its way, as of a clock ago
+        self.ahead = bit()  # chunks of the next tick are being read
+        self.overflow = bit()
+
+
+class Buffer:
+    """A FIFO's two ends. `head` is the oldest word while `valid` is high."""
+
+    def __init__(self, width: int) -> None:
+        self.push, self.arriving = bit(), bits(width)
+        self.pop, self.valid, self.head = bit(), bit(), bits(width)
+        self.empty = bit()  # unlike `valid`, it knows of a word as soon as that is pushed

@@ -1,0 +1,213 @@
+"""The integrate-and-fire core: pipeline, queues and synapses, behind AXI."""
+
+from myhdl import always, always_comb, block, concat
+
+from spikeheap.rtl.axi import AxiLite, AxiRead, AxiStream
+from spikeheap.rtl.bus.bundles import Input, Memory, Output, Settings, Status
+from spikeheap.rtl.bus.inlet import inlet, tie
+from spikeheap.rtl.bus.map import WINDOW_BITS
+from spikeheap.rtl.bus.outlet import outlet
+from spikeheap.rtl.bus.slave import slave
+from spikeheap.rtl.lif import bundles as b
+from spikeheap.rtl.lif.axons import axons
+from spikeheap.rtl.lif.issuer import issuer
+from spikeheap.rtl.lif.keys import KEYS_CLOCKS, keys
+from spikeheap.rtl.lif.lane import lane, no_lane
+from spikeheap.rtl.lif.memories import master, on_chip
+from spikeheap.rtl.lif.mover import DIGIT_BITS
+from spikeheap.rtl.lif.parameters import Parameters
+from spikeheap.rtl.lif.parts import long_fifo
+from spikeheap.rtl.lif.predictor import PREDICTOR_CLOCKS, predictor
+from spikeheap.rtl.lif.register_map import IDENTITY, PROBE, PROBED, WORD_BITS, Register, Window
+from spikeheap.rtl.lif.sequencer import sequencer
+from spikeheap.rtl.lif.trace import Queue, queue_ports, tracer
+from spikeheap.rtl.lif.updater import PEEK_CLOCKS, RESULT, updater
+from spikeheap.rtl.signals import Hardware, ParameterError, Wire, bit, bits
+
+
+@block
+def core(
+    clk: Wire,
+    rst: Wire,
+    axil: AxiLite,
+    spikes: AxiStream,
+    stimulus: AxiStream,
+    memory: AxiRead | None,
+    trace_out: Wire,
+    spikes_tlast: Wire,
+    *,
+    p: Parameters,
+) -> Hardware:
+    """An event-driven network of integrate-and-fire neurons, loaded and run through axil.
+
+    rst is synchronous and active high. trace_out may be left open.
+    """
+    if (memory is None) != bool(p.synapses):
+        raise ParameterError("memory must be None with synapses on the chip, and a port otherwise")
+    settings, status, load, phase, traffic = Settings(), Status(), b.Load(), b.Phase(), b.Traffic()
+    beat, output = Input(index_bits=32, weight_bits=1), Output(32)
+    op, result, levels, ripe = b.Operation(p), b.Result(p), b.Levels(), b.Buffer(p.neuron_bits)
+    lanes, due, queues, forecast = b.Lanes(), b.Offer(p), queue_ports(p), b.Forecast(p)
+    chunk, words, synapse = b.Chunk(p), b.Words(), b.Synapse()
+    clear, used, issuing, busy, predicting, spiking = (bit() for _ in range(6))
+    saturated, failed, draining, sweeping, flags = bit(), bit(), bit(), bit(), bits(3)
+    source, next_kind, forecasts = bits(p.neuron_bits), bits(p.class_bits), bits(PREDICTOR_CLOCKS)
+    peek_index, peek_word = bits(WINDOW_BITS), bits(32)
+
+    @always_comb
+    def wires() -> None:
+        flags.next = concat(failed, traffic.overflow, saturated)
+        status.sweeping.next = sweeping or draining
+
+    parts = [
+        _bus(clk, rst, axil, settings, status, flags, clear, load, peek_index, peek_word, p=p),
+        inlet(clk, clear, status.running, stimulus, settings, beat, every_clock=True),
+        outlet(
+            clk, rst, clear, settings, status, output, beat.starved, spikes, spikes_tlast,
+            slack=RESULT + 3,
+        ),
+        sequencer(
+            clk, clear, settings, status, beat, used, lanes, traffic, ripe, busy, predicting,
+            failed, phase, p=p,
+        ),
+        issuer(
+            clk, clear, load, peek_index, phase, lanes, output, result, due, beat, synapse, ripe,
+            used, issuing, op, spiking, source,
+        ),
+        updater(
+            clk, clear, load, phase, issuing, op, result, next_kind, busy, peek_index, peek_word,
+            p=p,
+        ),
+        long_fifo(clk, clear, ripe, place_bits=p.neuron_bits),
+        predictor(
+            clk, clear, load, phase, next_kind, result, levels, saturated, forecast, forecasts
+        ),
+        _queues(clk, clear, phase, forecast, forecasts, queues, lanes, due, predicting, p=p),
+        axons(
+            clk, clear, load, phase, spiking, source, chunk, words, synapse, traffic, sweeping, p=p
+        ),
+        _reporter(clk, clear, phase, result, levels, status, output),
+        tracer(clk, phase, result, queues, trace_out),
+    ]  # fmt: skip
+    if memory is None:
+        parts += [
+            on_chip(clk, clear, load, chunk, words, p=p),
+            tie(clk, failed),
+            tie(clk, draining),
+        ]
+    else:
+        parts.append(master(clk, rst, clear, chunk, words, memory, failed, phase.halted, draining))
+    return parts, wires
+
+
+@block
+def _bus(
+    clk: Wire,
+    rst: Wire,
+    axil: AxiLite,
+    settings: Settings,
+    status: Status,
+    flags: Wire,
+    clear: Wire,
+    load: b.Load,
+    peek_index: Wire,
+    peek_word: Wire,
+    *,
+    p: Parameters,
+) -> Hardware:
+    classes = 1 << p.class_bits
+    behind: dict = {
+        Register.IDENTITY: IDENTITY,
+        Register.DEPTH: p.depth,
+        Register.SYNAPSES: p.synapses,
+        Register.CLASSES: classes,
+        Register.PENDING: 1 << p.node_bits,
+        Register.QUEUES: p.queues,
+        Register.STATUS: flags,
+    }
+    memories: dict = {
+        Window.TABLES: Memory(classes << 1 + DIGIT_BITS + WORD_BITS, load.tables),
+        Window.SLOPES: Memory(classes << WORD_BITS, load.slopes),
+        Window.NEURONS: Memory(p.depth << WORD_BITS, load.neurons, peek_word),
+        Window.FAN_OUT: Memory(2 * p.depth, load.fan_out),
+    }
+    if p.synapses:
+        memories[Window.SYNAPSES] = Memory(2 * p.synapses, load.synapses)
+    return slave(
+        clk, rst, axil, settings, status, clear, load, peek_index,
+        registers=Register, behind=behind, memories=memories, peek_clocks=PEEK_CLOCKS,
+    )  # fmt: skip
+
+
+@block
+def _queues(
+    clk: Wire,
+    rst: Wire,
+    phase: b.Phase,
+    forecast: b.Forecast,
+    forecasts: Wire,
+    queues: list[Queue],
+    lanes: b.Lanes,
+    due: b.Offer,
+    predicting: Wire,
+    *,
+    p: Parameters,
+) -> Hardware:
+    """All from the forecasts on."""
+    order, compared, stale = b.Forecast(p), bits(KEYS_CLOCKS - 1), bit()
+    stages = PREDICTOR_CLOCKS + KEYS_CLOCKS
+    under_way, old = bits(stages), bits(stages)
+    chain = [(lanes, due), *((b.Lanes(), b.Offer(p)) for _ in queues)]
+
+    @always_comb
+    def wires() -> None:
+        under_way.next = concat(order.valid, compared, forecasts)
+
+    @always(clk.posedge)
+    def age() -> None:
+        predicting.next = under_way != 0
+        old.next = under_way << 1 if phase.advancing else old << 1
+        stale.next = phase.advancing or old != 0
+        if rst:
+            old.next = 0
+
+    parts = [keys(clk, rst, forecast, order, compared, p=p), no_lane(clk, *chain[-1])]
+    for n, queue in enumerate(queues):
+        ports = *queue, *chain[n + 1], *chain[n]
+        parts.append(
+            lane(clk, rst, phase, order, stale, *ports, p=p, number=n, slack=RESULT + stages + 2)
+        )
+    return parts, wires, age
+
+
+@block
+def _reporter(
+    clk: Wire,
+    rst: Wire,
+    phase: b.Phase,
+    result: b.Result,
+    levels: b.Levels,
+    status: Status,
+    output: Output,
+) -> Hardware:
+    """Spikes and probed potentials, a clock after their results."""
+    fired = bit()
+
+    @always_comb
+    def wires() -> None:
+        output.tick.next = phase.now if fired else levels.u
+
+    @always(clk.posedge)
+    def report() -> None:
+        fired.next = result.fired
+        output.valid.next = result.fired or (result.done and result.op.kind == PROBE)
+        output.neuron.next = result.op.neuron
+        output.neuron.next[PROBED] = not result.fired
+        if fired:
+            status.events.next = status.events + 1
+        if rst:
+            fired.next = False
+            output.valid.next = False
+            status.events.next = 0
+
+    return wires, report

@@ -1,0 +1,39 @@
+"""The core's parameters, as one value that can be checked, compared and built."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from myhdl import block
+
+from spikeheap.rtl.axi import AxiLite, AxiRead, AxiStream
+from spikeheap.rtl.bus.map import ADDRESS_BITS
+from spikeheap.rtl.lif.core import core
+from spikeheap.rtl.lif.parameters import Parameters
+from spikeheap.rtl.lif.trace import trace_fields
+from spikeheap.rtl.signals import Hardware, Wire, bit, bits
+
+
+@dataclass(frozen=True, kw_only=True)
+class LifDesign(Parameters):
+    name: str = "lif_core"
+    """The Verilog module's name."""
+
+    def elaborate(self) -> Hardware:
+        memory = None if self.synapses else AxiRead()
+        trace = bits(sum(trace_fields(self).values()))
+        ports = AxiLite(ADDRESS_BITS), AxiStream(), AxiStream(), memory, trace, bit()
+        return core(bit(), bit(), *ports, p=self)
+
+    @property
+    def attach(self) -> Callable[..., Hardware]:
+        """The core as a block of (clk, rst, axil, spikes, stimulus), for synapses on the chip."""
+        return partial(_socket, p=self)
+
+
+@block
+def _socket(
+    clk: Wire, rst: Wire, axil: AxiLite, spikes: AxiStream, stimulus: AxiStream, *, p: Parameters
+) -> Hardware:
+    trace = bits(sum(trace_fields(p).values()))
+    return core(clk, rst, axil, spikes, stimulus, None, trace, bit(), p=p)

@@ -1,0 +1,117 @@
+"""Chooses the pipeline's next operation."""
+
+from myhdl import always, always_comb, block
+
+from spikeheap.rtl.bus.bundles import Input, Output
+from spikeheap.rtl.lif.bundles import (
+    CHECK,
+    FINAL,
+    Buffer,
+    Lanes,
+    Load,
+    Offer,
+    Operation,
+    Phase,
+    Result,
+    Synapse,
+)
+from spikeheap.rtl.lif.register_map import (
+    BIAS,
+    KIND,
+    LENGTH,
+    NOWHERE,
+    PROBE,
+    SPIKE,
+    TRAITS_WORD,
+    VALUE,
+    WORD_BITS,
+)
+from spikeheap.rtl.signals import Hardware, Wire, bit, bits
+
+
+@block
+def issuer(
+    clk: Wire,
+    rst: Wire,
+    load: Load,
+    peek_index: Wire,
+    phase: Phase,
+    lanes: Lanes,
+    output: Output,
+    result: Result,
+    due: Offer,
+    beat: Input,
+    synapse: Synapse,
+    ripe: Buffer,
+    used: Wire,
+    issuing: Wire,
+    op: Operation,
+    spiking: Wire,
+    source: Wire,
+) -> Hardware:
+    """An operation that needs another pass goes first. Then, while delivering: due keys, inputs,
+    synapses. While firing: ripe neurons, probes. `used` takes a beat of input.
+
+    With nothing to do, `op.neuron` is the one that the host reads.
+    """
+    kind, arrives, probes = bits(3), bit(), bit()
+    delivers, fires, loads = bit(), bit(), bit()
+    width = len(op.neuron)
+
+    @always_comb
+    def wires() -> None:
+        kind.next = beat.index[KIND + 3 : KIND]
+        arrives.next = beat.valid and beat.index[KIND + 3 : KIND] <= BIAS
+        probes.next = beat.valid and beat.index[KIND + 3 : KIND] == PROBE
+        delivers.next = phase.delivering and not result.again and not lanes.crowded
+        fires.next = phase.firing and not result.again and not lanes.crowded and not output.full
+        source.next = result.op.neuron if result.fired else beat.index[width:]
+        ripe.push.next = result.enlist
+        ripe.arriving.next = result.op.neuron
+        loads.next = load.neurons and load.index[WORD_BITS:] == TRAITS_WORD
+
+    @always_comb
+    def grant() -> None:
+        due.taken.next = delivers and due.valid
+        used.next = (delivers and not due.valid and arrives) or (fires and ripe.empty and probes)
+        synapse.taken.next = delivers and not due.valid and not arrives and synapse.valid
+        ripe.pop.next = fires and ripe.valid
+
+    @always_comb
+    def sum_up() -> None:
+        spiking.next = result.fired or (used and kind == SPIKE)
+        issuing.next = (
+            result.again
+            or loads
+            or due.taken
+            or ripe.pop
+            or (used and kind != SPIKE)
+            or (synapse.taken and synapse.word[LENGTH:KIND] != NOWHERE)
+        )
+
+    @always(clk.posedge)
+    def issue() -> None:
+        op.valid.next = issuing and not rst
+        op.value.next = beat.tick if arrives else synapse.word[64:VALUE]
+        if result.again:
+            op.kind.next = result.op.kind
+            op.neuron.next = result.op.neuron
+            op.value.next = result.op.value
+        elif phase.delivering:
+            if due.valid:
+                op.kind.next = CHECK
+                op.neuron.next = due.neuron
+            elif arrives:
+                op.kind.next = kind
+                op.neuron.next = beat.index[width:]
+            else:
+                op.kind.next = synapse.word[LENGTH:KIND]
+                op.neuron.next = synapse.word[width:]
+        elif phase.firing:
+            op.kind.next = FINAL if ripe.valid else PROBE
+            op.neuron.next = ripe.head if ripe.valid else beat.index[width:]
+        else:
+            op.kind.next = FINAL
+            op.neuron.next = load.index >> WORD_BITS if loads else peek_index >> WORD_BITS
+
+    return wires, grant, sum_up, issue

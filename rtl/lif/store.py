@@ -1,0 +1,120 @@
+"""The neurons' memory: a RAM for each field."""
+
+from myhdl import always, always_comb, block
+
+from spikeheap.rtl.lif.bundles import Load, Phase, Record, Result
+from spikeheap.rtl.lif.parameters import Parameters
+from spikeheap.rtl.lif.parts import Delays, delays, loaded
+from spikeheap.rtl.lif.register_map import (
+    BIAS_WORD,
+    CLASS,
+    CLIPPED,
+    EXCITATORY,
+    HOLD_WORD,
+    INHIBITORY,
+    MODE,
+    POTENTIAL,
+    STAMP_WORD,
+    TRAITS_WORD,
+    WORD_BITS,
+)
+from spikeheap.rtl.ram import WritePort, ram
+from spikeheap.rtl.signals import Hardware, Wire, bit, bits
+
+STORE_CLOCKS = 2
+
+
+@block
+def store(
+    clk: Wire,
+    load: Load,
+    phase: Phase,
+    result: Result,
+    neuron: Wire,
+    record: Record,
+    *,
+    p: Parameters,
+) -> Hardware:
+    """`record` is that of `neuron`, `STORE_CLOCKS` later. The pipeline writes only while the core
+    runs, and the host only while it does not."""
+    read, place, later = Record(p), bits(p.neuron_bits), Delays()
+    level, hold, saturated, listed = bits(len(read.u)), bits(16), bit(), bit()
+
+    @always_comb
+    def wires() -> None:
+        place.next = load.index >> WORD_BITS if load.neurons else result.op.neuron
+        level.next = load.data.signed()
+        # A state is that at the end of a tick, in which the neuron can fire no more.
+        hold.next = load.data[16:] if load.data[16:] != 0 else 1
+        saturated.next = load.data[CLIPPED]
+        listed.next = load.data[0] and not load.neurons
+
+    changing = (
+        (POTENTIAL, level, result.u, read.u),
+        (EXCITATORY, level, result.e, read.e),
+        (INHIBITORY, level, result.i, read.i),
+        (BIAS_WORD, load.data, result.bias, read.bias),
+        (HOLD_WORD, hold, result.hold, read.hold),
+        (HOLD_WORD, saturated, result.saturated, read.saturated),
+        (HOLD_WORD, listed, result.listed, read.listed),
+        (STAMP_WORD, phase.now, result.stamp, read.stamp),
+    )
+    parts = [
+        _field(clk, load, given, result.write, new, place, neuron, data, word=word)
+        for word, given, new, data in changing
+    ]
+    for data, low in ((read.kind, CLASS), (read.mode, MODE)):
+        parts.append(loaded(clk, load, load.neurons, neuron, data, word=TRAITS_WORD, low=low))
+    for early, late in zip(read.fields, record.fields, strict=True):
+        later(early, 1, late)
+    for name in ("stamp", "kind", "mode"):
+        later(getattr(read, name), 1, getattr(record, name))
+    return parts, wires, delays(clk, later)
+
+
+@block
+def _field(
+    clk: Wire,
+    load: Load,
+    given: Wire,
+    writing: Wire,
+    new: Wire,
+    place: Wire,
+    neuron: Wire,
+    data: Wire,
+    *,
+    word: int,
+) -> Hardware:
+    write = WritePort(1 << len(place), len(data))
+
+    @always_comb
+    def choose() -> None:
+        write.enable.next = writing or (load.neurons and load.index[WORD_BITS:] == word)
+        write.address.next = place
+        write.data.next = given if load.neurons else new
+
+    return choose, ram(clk, write, neuron, data)
+
+
+@block
+def peek(clk: Wire, index: Wire, idle: Wire, seen: Record, word: Wire) -> Hardware:
+    """The host's read of a clipped record. That is its neuron's in each clock of `idle`."""
+
+    @always(clk.posedge)
+    def choose() -> None:
+        if idle:
+            word.next = 0
+            if index[WORD_BITS:] == POTENTIAL:
+                word.next = seen.u
+            elif index[WORD_BITS:] == EXCITATORY:
+                word.next = seen.e
+            elif index[WORD_BITS:] == INHIBITORY:
+                word.next = seen.i
+            elif index[WORD_BITS:] == BIAS_WORD:
+                word.next = seen.bias
+            elif index[WORD_BITS:] == HOLD_WORD:
+                word.next = seen.saturated << CLIPPED | seen.hold
+            elif index[WORD_BITS:] == STAMP_WORD:
+                word.next = seen.stamp
+
+    return choose

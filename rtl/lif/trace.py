@@ -1,0 +1,51 @@
+"""The `trace_out` port: each result, and each queue's commands and top. Left open, it is free."""
+
+from myhdl import always_comb, block, concat
+
+from spikeheap.rtl.lif.bundles import KEY_BITS, Phase, Result
+from spikeheap.rtl.lif.parameters import Parameters
+from spikeheap.rtl.plumbing import delay
+from spikeheap.rtl.queue.ports import Command, Top
+from spikeheap.rtl.signals import Hardware, Wire, bits
+
+Queue = tuple[Command, Top]
+
+
+def queue_ports(p: Parameters) -> list[Queue]:
+    widths = {"id_bits": p.neuron_bits - p.lane_bits, "key_bits": KEY_BITS}
+    return [(Command(**widths), Top(**widths)) for _ in range(p.queues)]
+
+
+def _traced(phase: Phase, result: Result, queues: list[Queue]) -> dict[str, Wire]:
+    wires = {"now": phase.now}
+    wires |= {name: getattr(result.op, name) for name in ("valid", "kind", "neuron", "value")}
+    for name in ("done", "write", "fired", "u", "e", "i", "bias", "hold", "saturated", "stamp"):
+        wires[name] = getattr(result, name)
+    for n, (cmd, top) in enumerate(queues):
+        wires |= {f"cmd_{x}{n}": getattr(cmd, x) for x in ("valid", "ready", "op", "id", "key")}
+        wires |= {f"top_{x}{n}": getattr(top, x) for x in ("settled", "valid", "id", "key")}
+    return wires
+
+
+def trace_fields(p: Parameters) -> dict[str, int]:
+    """Each field's width, from the top down."""
+    return {name: len(wire) for name, wire in _traced(Phase(), Result(p), queue_ports(p)).items()}
+
+
+@block
+def tracer(clk: Wire, phase: Phase, result: Result, queues: list[Queue], trace: Wire) -> Hardware:
+    return _joined(clk, tuple(_traced(phase, result, queues).values()), trace)
+
+
+@block
+def _joined(clk: Wire, wires: tuple[Wire, ...], whole: Wire) -> Hardware:
+    if len(wires) == 1:
+        return delay(clk, wires[0], whole, clocks=0)
+    halves = wires[: len(wires) // 2], wires[len(wires) // 2 :]
+    upper, lower = (bits(sum(map(len, half))) for half in halves)
+
+    @always_comb
+    def join() -> None:
+        whole.next = concat(upper, lower)
+
+    return _joined(clk, halves[0], upper), _joined(clk, halves[1], lower), join

@@ -1,0 +1,252 @@
+"""The neuron pipeline: reads a neuron, moves it to this tick, does an operation, writes it back."""
+
+from myhdl import always, always_comb, block
+
+from spikeheap.rtl.lif.arithmetic import clip
+from spikeheap.rtl.lif.bundles import (
+    CHECK,
+    FINAL,
+    LEVEL_BITS,
+    SUM_BITS,
+    Load,
+    Moved,
+    Operation,
+    Phase,
+    Record,
+    Result,
+    State,
+)
+from spikeheap.rtl.lif.forwarder import Sources, forwarder
+from spikeheap.rtl.lif.mover import MOVER_CLOCKS, mover
+from spikeheap.rtl.lif.parameters import Parameters
+from spikeheap.rtl.lif.parts import Delays, delays, loaded
+from spikeheap.rtl.lif.register_map import (
+    BIAS,
+    BY_ADDING,
+    EXCITATORY,
+    HORIZON_WORD,
+    INHIBITORY,
+    NEVER,
+    NOT_PROMPT,
+    POTENTIAL,
+    RESET_WORD,
+    SHIFT_E,
+    SHIFT_I,
+    TRAITS_WORD,
+)
+from spikeheap.rtl.lif.store import STORE_CLOCKS, peek, store
+from spikeheap.rtl.signals import Hardware, Wire, bit, bits
+
+UPDATE = STORE_CLOCKS + MOVER_CLOCKS + 1
+"""The stage that does the operation, counted from that of `op`."""
+RESULT = UPDATE + 1
+PEEK_CLOCKS = STORE_CLOCKS + 4
+SIGN = SUM_BITS - 1
+
+
+@block
+def updater(
+    clk: Wire,
+    rst: Wire,
+    load: Load,
+    phase: Phase,
+    issuing: Wire,
+    op: Operation,
+    result: Result,
+    next_kind: Wire,
+    busy: Wire,
+    peek_index: Wire,
+    peek_word: Wire,
+    *,
+    p: Parameters,
+) -> Hardware:
+    """Takes an operation on every clock, and never stalls. `issuing` is `op.valid` a clock early,
+    and `next_kind` likewise the class of `result`. `busy` covers both `op` and `result`.
+
+    A neuron that needs another stride is written as far as it has come, and its operation is
+    offered `again`.
+    """
+    later, old, seen, moved = Delays(), Record(p), Record(p, LEVEL_BITS), Moved(p)
+    early, current, sources, commits = State(), State(), Sources(), bit()
+    under_way, idle, at, operands = bits(RESULT), bit(), Operation(p), _Operands()
+
+    compared = later(op.neuron, UPDATE - 3)
+    neuron, kind = later(compared, 1), later(old.kind, MOVER_CLOCKS - 2)
+    what, value = later(op.kind, UPDATE - 1), later(op.value, UPDATE - 1)
+    later(neuron, 2, at.neuron)
+    later(what, 1, at.kind)
+    later(value, 1, at.value)
+    later(kind, 3, next_kind)
+    whole, calm, stamp, mode = (
+        later(x, 1) for x in (moved.whole, moved.calm, moved.stamp, moved.mode)
+    )
+
+    @always(clk.posedge)
+    def follow() -> None:
+        under_way.next = under_way << 1 | op.valid
+        busy.next = issuing or op.valid or under_way[UPDATE:] != 0
+        if rst:
+            under_way.next = 0
+            busy.next = False
+
+    @always_comb
+    def wires() -> None:
+        at.valid.next = under_way[UPDATE - 1]
+        result.op.valid.next = under_way[RESULT - 1]
+        idle.next = not under_way[STORE_CLOCKS]
+
+    return (
+        store(clk, load, phase, result, op.neuron, old, p=p),
+        mover(clk, load, phase, old, seen, moved, p=p),
+        peek(clk, peek_index, idle, seen, peek_word),
+        forwarder(
+            clk, rst, compared, commits, result, moved, early, current, sources, window=RESULT
+        ),
+        _operands(clk, load, neuron, kind, what, value, operands),
+        _update(
+            clk, rst, phase, at, operands, whole, calm, stamp, mode, sources, early, current,
+            commits, result,
+        ),
+        delays(clk, later),
+        follow,
+        wires,
+    )  # fmt: skip
+
+
+class _Operands:
+    def __init__(self) -> None:
+        self.u, self.e, self.i = bits(SUM_BITS), bits(SUM_BITS), bits(SUM_BITS)
+        self.reset, self.hold = bits(SUM_BITS), bits(16)
+        self.adds, self.checks, self.final = bit(), bit(), bit()
+
+
+@block
+def _operands(
+    clk: Wire, load: Load, neuron: Wire, kind: Wire, what: Wire, value: Wire, operands: _Operands
+) -> Hardware:
+    """What an update adds to each level, and sets on a spike. The class `kind` comes three clocks
+    before the update, `neuron` two, and the rest one."""
+    reset, refractory = bits(LEVEL_BITS), bits(16)
+    read_e, read_i, shift_e, shift_i, shift = (bits(4) for _ in range(5))
+
+    @always_comb
+    def choose() -> None:
+        shift.next = 0 if what == POTENTIAL else (shift_e if what == EXCITATORY else shift_i)
+
+    @always(clk.posedge)
+    def prepare() -> None:
+        shift_e.next = read_e
+        shift_i.next = read_i
+        operands.u.next = 0
+        operands.e.next = 0
+        operands.i.next = 0
+        if what <= INHIBITORY and shift != NOT_PROMPT:
+            operands.u.next = value.signed() >> shift
+        if what == EXCITATORY:
+            operands.e.next = value.signed()
+        if what == INHIBITORY:
+            operands.i.next = value.signed()
+        operands.reset.next = reset.signed()
+        operands.hold.next = refractory + 1
+        operands.adds.next = what <= INHIBITORY or what == BIAS
+        operands.checks.next = what == CHECK or what == FINAL
+        operands.final.next = what == FINAL
+
+    return (
+        loaded(clk, load, load.neurons, neuron, reset, word=RESET_WORD),
+        loaded(clk, load, load.neurons, neuron, refractory, word=TRAITS_WORD),
+        loaded(clk, load, load.slopes, kind, read_e, word=HORIZON_WORD, low=SHIFT_E),
+        loaded(clk, load, load.slopes, kind, read_i, word=HORIZON_WORD, low=SHIFT_I),
+        choose,
+        prepare,
+    )
+
+
+@block
+def _update(
+    clk: Wire,
+    rst: Wire,
+    phase: Phase,
+    op: Operation,
+    operands: _Operands,
+    whole: Wire,
+    stored_calm: Wire,
+    stamp: Wire,
+    mode: Wire,
+    sources: Sources,
+    early: State,
+    current: State,
+    commits: Wire,
+    result: Result,
+) -> Hardware:
+    """No FINAL has another operation on its neuron ahead of it, and a CHECK that has one need
+    not write. So only the sums wait for the result just before."""
+    done, free, ripe, fires, clipped = (bit() for _ in range(5))
+    level, kept = bits(LEVEL_BITS), bits(SUM_BITS)
+    armed, listed, calm, own_calm = bit(), bit(), bit(), bit()
+
+    @always_comb
+    def judge() -> None:
+        done.next = op.valid and (sources.found or (whole and not sources.spoilt))
+        free.next = current.hold == 0
+        ripe.next = not early.u[SIGN] and early.hold == 0 and mode != NEVER and not sources.last
+        kept.next = level.signed() if mode == BY_ADDING else 0
+
+    @always_comb
+    def decide() -> None:
+        fires.next = done and operands.final and ripe
+        # A ripe neuron is written in this tick anyway: it fires, or something arrives.
+        commits.next = done and (
+            operands.adds or (operands.checks and ripe) or (operands.final and early.listed)
+        )
+
+    @always(clk.posedge)
+    def update() -> None:
+        result.u.next = current.u
+        result.e.next = current.e
+        result.i.next = current.i
+        # A sum that has run far out of range stays there, so that it cannot wrap.
+        if fires:
+            result.u.next = kept + operands.reset
+        elif done and free and current.u[SIGN] == current.u[SIGN - 1]:
+            result.u.next = current.u + operands.u
+        if done and current.e[SIGN] == current.e[SIGN - 1]:
+            result.e.next = current.e + operands.e
+        if done and current.i[SIGN] == current.i[SIGN - 1]:
+            result.i.next = current.i + operands.i
+        result.bias.next = op.value if done and op.kind == BIAS else current.bias
+        result.hold.next = operands.hold if fires else current.hold
+        result.saturated.next = current.saturated or (fires and clipped)
+        result.stamp.next = phase.now if done else stamp
+        result.mode.next = mode
+        listed.next = current.listed and not (done and operands.final)
+        armed.next = done and free and mode != NEVER and not operands.final
+        calm.next = stored_calm
+        own_calm.next = commits or sources.found
+
+        result.op.kind.next = op.kind
+        result.op.neuron.next = op.neuron
+        result.op.value.next = op.value
+        result.done.next = done
+        result.again.next = op.valid and not done
+        result.write.next = commits or (op.valid and not done and not sources.spoilt)
+        result.fired.next = fires
+        if rst:
+            result.done.next = False
+            result.again.next = False
+            result.write.next = False
+            result.fired.next = False
+            armed.next = False
+
+    @always_comb
+    def conclude() -> None:
+        result.ripe.next = armed and not result.u[SIGN]
+        result.enlist.next = armed and not result.u[SIGN] and not listed
+        result.listed.next = listed or (armed and not result.u[SIGN])
+        result.calm.next = (
+            (result.e[SIGN] or result.e == 0) and (result.i[SIGN] or result.i == 0)
+            if own_calm
+            else calm
+        )
+
+    return clip(early.u, level, clipped), judge, decide, update, conclude

@@ -1,0 +1,39 @@
+"""The driver that the benches and the engine `icarus` use."""
+
+from collections.abc import Callable
+
+from spikeheap.engines.lif.base import Activity
+from spikeheap.engines.lif.checked import ComparingDriver
+from spikeheap.golden.lif.network import Network
+from spikeheap.golden.model import Ints
+from spikeheap.tb.core.bench import Bench
+from spikeheap.tb.lif.scoreboard import Scoreboard
+
+
+class CheckedDriver(ComparingDriver):
+    """Has every clock checked, besides all that it returns."""
+
+    link: Bench
+
+    def __init__(
+        self, bench: Bench, network: Network, progress: Callable[[int], None] = lambda events: None
+    ) -> None:
+        super().__init__(bench, network, progress)
+
+    def clear(self) -> None:
+        self.link.scoreboard = None
+        super().clear()
+        self.scoreboard = self.link.scoreboard = Scoreboard(self.core)
+
+    def _load(self, network: Network, tick: int) -> None:
+        self.scoreboard.load(network)
+        super()._load(network, tick)
+        self.link.run()  # until the last neuron has been seen with these records
+
+    def _advance(self, until: int, inputs: Ints, watch: Ints, at: Ints) -> Activity:
+        before = self.scoreboard.comparisons
+        self.scoreboard.expect(inputs)
+        activity = super()._advance(until, inputs, watch, at)
+        self.scoreboard.check_tick_ended(until + 1)
+        self.comparisons = (self.comparisons or 0) + self.scoreboard.comparisons - before
+        return activity

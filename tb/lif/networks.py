@@ -1,0 +1,115 @@
+"""Networks and inputs for the tests."""
+
+import numpy as np
+
+from spikeheap.engines.lif.quantise import Cells, Connections, Quantised, exact_step, quantise
+from spikeheap.golden.lif.classes import Classes
+from spikeheap.golden.lif.network import BIAS, Network, Synapses
+from spikeheap.golden.lif.neuron import HIGHEST, LOWEST, NEURON
+from spikeheap.golden.model import Ints
+
+_DECAYS = (0, 0.5, 0.9, 0.98, 0.995, 0.9999, 1)
+
+
+def cuba(neurons: int = 4000, *, silent: int = 0, seed: int = 1) -> Quantised:
+    """Brette's benchmark 2 with 80 synapses a neuron, beside `silent` ones that relax to rest."""
+    rng, dt, count = np.random.default_rng(seed), 0.1, neurons + silent
+    source = np.repeat(np.arange(neurons), rng.binomial(neurons, 80 / neurons, neurons))
+    excites = source < 0.8 * neurons
+    decay, (decay_e, gain_e), (decay_i, gain_i) = (
+        np.exp(-dt / 20),
+        exact_step(dt, 20, 5),
+        exact_step(dt, 20, 10),
+    )
+    connections = Connections(
+        source=source,
+        target=rng.integers(0, neurons, len(source)),
+        weight=np.where(excites, 0.0162 * gain_e, -0.09 * gain_i) / 0.2,
+        delay=2,
+        channel=np.where(excites, 1, 2),
+    )
+    cells = Cells(
+        count=count,
+        decay=decay,
+        decay_e=decay_e,
+        decay_i=decay_i,
+        drive=np.where(np.arange(count) < neurons, -49, -55) * (1 - decay),
+        threshold=-50,
+        reset=-60,
+        refractory=50,
+        potential=rng.uniform(-60, -50, count),
+    )
+    return quantise(cells, connections)
+
+
+def mixed(
+    rng: np.random.Generator,
+    neurons: int = 24,
+    synapses: int = 150,
+    *,
+    delays: tuple[int, ...] = (1, 1, 2, 3, 7),
+    drive: float = 0.02,
+    refractory: tuple[int, ...] = (0, 0, 1, 2, 9),
+) -> Quantised:
+    """Every kind of neuron and synapse, in 12 classes. Thresholds are about 1."""
+    kinds = rng.choice(_DECAYS, (12, 3))
+    kinds[0], kinds[1] = 0.9, (1, 0.5, 0)
+    kind = rng.integers(0, len(kinds), neurons)
+    decay, decay_e, decay_i = kinds[kind].T
+    subtract = rng.random(neurons) < 0.3
+    cells = Cells(
+        count=neurons,
+        decay=decay,
+        decay_e=decay_e,
+        decay_i=decay_i,
+        prompt=kind % 3 == 1,
+        drive=(1 - decay) * rng.uniform(0, 1.1, neurons) + drive * rng.uniform(-0.5, 1, neurons),
+        threshold=np.where(rng.random(neurons) < 0.1, np.inf, rng.uniform(0.9, 1.3, neurons)),
+        strict=rng.random(neurons) < 0.5,
+        reset=np.where(subtract, 1, rng.uniform(-0.5, 0.5, neurons)),
+        subtract=subtract,
+        refractory=rng.choice(refractory, neurons),
+        potential=rng.uniform(-0.2, 1.1, neurons),
+    )
+    source, target = rng.integers(0, neurons, (2, synapses))
+    channel = rng.integers(0, 3, synapses)
+    lasting = np.choose(channel, (0, decay_e[target], decay_i[target]))
+    weight = rng.normal(0, 0.25, synapses) * np.maximum(1 - lasting, 1e-3)
+    delay = rng.choice(delays, synapses)
+    return quantise(
+        cells,
+        Connections(source=source, target=target, weight=weight, delay=delay, channel=channel),
+    )
+
+
+def some_inputs(
+    rng: np.random.Generator, network: Network, first: int, last: int, count: int
+) -> Ints:
+    """Of every kind, in the ticks `first` to `last`, and about as large as a reset."""
+    cells, kinds = rng.integers(0, network.neurons, count), rng.integers(0, BIAS + 1, count)
+    values = rng.normal(0, 0.3, count) * np.abs(network.records["reset"][cells]).clip(1000)
+    values += np.where(kinds == BIAS, network.records["bias"][cells], 0)
+    ticks = rng.integers(first, last + 1, count)
+    return np.column_stack((ticks, cells, kinds, values.clip(LOWEST, HIGHEST).astype(np.int64)))
+
+
+def extreme(rng: np.random.Generator, neurons: int = 24, synapses: int = 100) -> Network:
+    """Integers of every size, up to the ends of their ranges."""
+
+    def levels(count: int) -> Ints:
+        sizes = rng.choice((0, 0, 1, 3, 4, 8, 16, 23, 24, 25, 30, 31), count)
+        return rng.integers(LOWEST, HIGHEST, count, endpoint=True) >> sizes
+
+    decays = rng.choice(_DECAYS, (12, 3))
+    records = np.zeros(neurons, NEURON)
+    for name in ("potential", "excitatory", "inhibitory", "bias", "reset"):
+        records[name] = levels(neurons) * (rng.random(neurons) < 0.8)
+    records["mode"], records["kind"] = rng.integers(0, 3, neurons), rng.integers(0, 12, neurons)
+    records["refractory"] = rng.choice((0, 1, 5), neurons)
+    source, delay = np.divmod(np.sort(rng.integers(0, 3 * neurons, synapses)), 3)
+    columns = source, rng.integers(0, neurons, synapses), levels(synapses), delay + 1
+    wiring = Synapses(
+        *(column.astype(np.int32) for column in columns),
+        channel=rng.integers(0, 3, synapses).astype(np.int8),
+    )  # type: ignore[misc]
+    return Network(records, Classes(decays[:, 0], decays[:, 1:], np.arange(12) % 3 == 0), wiring)
