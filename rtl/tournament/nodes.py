@@ -2,7 +2,7 @@
 
 from myhdl import always, always_comb, block, concat
 
-from spikeheap.rtl.plumbing import delay
+from spikeheap.rtl.plumbing import bitwise_or, delay
 from spikeheap.rtl.ram import WritePort, ram
 from spikeheap.rtl.signals import Hardware, Wire, address_bits, bit, bits
 from spikeheap.rtl.tournament.heat import choose
@@ -48,8 +48,34 @@ def bank(clk: Wire, trail: Trail, word: Wire, *, place: int) -> Hardware:
     def aim() -> None:
         port.enable.next = go and node[fan:] == place
 
+    if tier.halved:
+        return wires, aim, halved_ram(clk, port, address, word)
     words = ram(clk, port, address, stored)
     return wires, aim, words, delay(clk, stored, word, clocks=tier.read_clocks - 1)
+
+
+@block
+def halved_ram(clk: Wire, write: WritePort, address: Wire, word: Wire) -> Hardware:
+    """A RAM and a register, with the choice between its two halves made after the register."""
+    half = len(address) - 1
+    low, high = (WritePort(write.depth // 2, len(word)) for _ in range(2))
+    low.data, high.data, high.address = write.data, write.data, low.address
+    within, upper, was_upper = bits(half), bit(), bit()
+    fetched = tuple(bits(len(word)) for _ in range(2))
+
+    @always_comb
+    def wires() -> None:
+        low.enable.next = write.enable and not write.address[half]
+        high.enable.next = write.enable and write.address[half]
+        low.address.next = write.address[half:]
+        within.next = address[half:]
+        upper.next = address[half]
+
+    parts = [wires, delay(clk, upper, was_upper, clocks=2)]
+    for port, kept in zip((high, low), fetched, strict=True):
+        stored = bits(len(word))
+        parts += [ram(clk, port, within, stored), delay(clk, stored, kept)]
+    return parts, choose(was_upper, *fetched, word)
 
 
 @block
@@ -62,37 +88,57 @@ def fetch(clk: Wire, trail: Trail, words: tuple[Wire, ...], place: Wire, found: 
     tier, fan = trail.tier, trail.tier.fan_bits
     now = tier.ahead - 2
     node, wanted = trail.node[now], bits(tier.node_bits)
-    named = [number for number, word in enumerate(words) if word is not None]
 
     @always_comb
     def name() -> None:
         wanted.next = node >> fan << fan | place
 
-    # Each source overrides those before it.
-    parts = [name]
-    value = words[named[0]]
-    for number in named[1:]:
-        value, older = bits(len(found)), value
-        parts.append(override(clk, True, place, number, words[number], older, value))
-    for age in range(tier.unseen, 0, -1):
-        value, older = bits(len(found)), value
-        go, written = trail.go[now + age], trail.node[now + age]
-        parts.append(override(clk, go, written, wanted, trail.entry[age - 1], older, value))
-    return parts, delay(clk, value, found)
+    # The newest first. Each has whether it exists, two addresses that must be equal, and a value.
+    sources = [
+        (trail.go[now + age], trail.node[now + age], wanted, trail.entry[age - 1])
+        for age in range(1, tier.unseen + 1)
+    ]
+    sources += [(True, place, n, word) for n, word in enumerate(words) if word is not None]
+    claimed = (False, *(bit() for _ in sources[1:]), None)
+    terms = tuple(bits(len(found)) for _ in sources)
+    newest, older = terms[0], bits(len(found))
+
+    parts = [name, bitwise_or(terms[1:], older)]
+    for n, each in enumerate(sources):
+        parts.append(source(clk, *each, claimed[n], claimed[n + 1], terms[n]))
+
+    @always(clk.posedge)
+    def hold() -> None:
+        found.next = newest | older  # the newest may come late in its clock
+
+    return parts, hold
 
 
 @block
-def override(
-    clk: Wire, go: Wire, a: Wire, b: Wire, newer: Wire, older: Wire, value: Wire
+def source(
+    clk: Wire, go: Wire, a: Wire, b: Wire, value: Wire, claimed: Wire, claims: Wire, term: Wire
 ) -> Hardware:
-    """`value` is `newer` on the clock after `go` with `a` equal to `b`, and otherwise `older`."""
-    hit = bit()
+    """`term` is `value` on the clock after a hit that no earlier source has `claimed`, and
+    otherwise 0. `claims` is for the next source, or None."""
+    hit, chosen = bit(), bit()
+
+    @always_comb
+    def wires() -> None:
+        hit.next = go and a == b
+        term.next = value if chosen else 0
 
     @always(clk.posedge)
-    def compare() -> None:
-        hit.next = go and a == b
+    def decide() -> None:
+        chosen.next = hit and not claimed
 
-    return compare, choose(hit, newer, older, value)
+    if claims is None:
+        return wires, decide
+
+    @always_comb
+    def pass_on() -> None:
+        claims.next = claimed or hit
+
+    return wires, decide, pass_on
 
 
 @block

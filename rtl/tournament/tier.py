@@ -45,8 +45,14 @@ class Tier:
 
     @property
     def read_clocks(self) -> int:
-        """A block RAM's output takes most of a fast clock, so a register follows it."""
-        return 2 if self.clocks == 2 and self.groups > 64 else 1
+        """A block RAM's output takes most of a fast clock, so a register follows any RAM that
+        synthesis may make one of."""
+        return 2 if self.clocks == 2 and self.groups > 32 else 1
+
+    @property
+    def halved(self) -> bool:
+        """Synthesis stacks block RAMs of 2,048 words, and there is no time for its multiplexer."""
+        return self.clocks == 2 and self.groups > 2048
 
     @property
     def write_clocks(self) -> int:

@@ -27,7 +27,7 @@ def timing(design: QueueDesign) -> Timing:
     bits = design.id_bits
     if design.kind == "heap":
         return Timing(HEAP_CLOCKS, HEAP_CLOCKS, 2 * bits + 2, 2, steady=False)
-    read = 3 if bits <= 8 else 4 if bits <= 13 else 6
+    read = 3 if bits <= 7 else 4 if bits <= 13 else 6
     top = read + (bits + 1) // 2
     return Timing(1, top, read, (1 << bits) // 4 + top + 1, steady=True)
 
