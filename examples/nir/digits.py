@@ -19,6 +19,6 @@ def load(*, held_out: bool) -> tuple[NDArray[np.bool_], NDArray[np.int64]]:
     return np.diff(fired, axis=1) > 0, labels
 
 
-def classes(potentials: NDArray[np.float64]) -> NDArray[np.int64]:
+def classes(potentials: NDArray[np.floating]) -> NDArray[np.int64]:
     """For each sample, the read-out whose potential is highest on average."""
     return potentials.mean(axis=1).argmax(axis=1)

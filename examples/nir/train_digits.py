@@ -18,7 +18,7 @@ BATCH = 64
 SPIKE_COST = 0.003
 """The loss for a spike. Fewer spikes take fewer clocks."""
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating]
 
 
 def forward(weights: list[Floats], x: Floats) -> tuple[Floats, Floats, Floats]:

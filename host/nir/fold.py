@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cache
 from math import prod
+from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -11,7 +12,7 @@ from spikeheap.nir.graph import Graph
 from spikeheap.nir.nodes import Convolution, Delay, Dense, Neurons, Node, Scale
 from spikeheap.nir.read import Floats
 
-Matrix = sparse.csr_array
+Matrix: TypeAlias = sparse.csr_array
 
 
 @dataclass
