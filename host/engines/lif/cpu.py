@@ -12,6 +12,9 @@ from spikeheap.settings import Options
 from spikeheap.tools import extra
 
 _SPIKES_A_CALL = 1 << 16
+_SAFE = 1 << 29
+"""A record is at most three strides old, in which levels and a bias that sum to this cannot
+saturate the potential."""
 
 Arrays = tuple[np.ndarray, ...]
 
@@ -31,6 +34,15 @@ class CpuEngine(Engine):
 
     def state(self) -> Neurons:
         return neuron.moved(self._records, self.now, self.network.classes)
+
+    def saturated(self) -> Ints:
+        records = self._records
+        total = sum(np.abs(records[name]) for name in (*neuron.LEVELS, "bias"))
+        suspects = np.flatnonzero(records["saturated"] | (total > _SAFE))
+        if not len(suspects):
+            return suspects
+        moved = neuron.moved(records[suspects], self.now, self.network.classes)
+        return suspects[moved["saturated"] != 0]
 
     def _advance(self, until: int, inputs: Ints, watch: Ints, at: Ints) -> Activity:
         kernel, parts = self._kernel, []

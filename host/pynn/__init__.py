@@ -1,0 +1,142 @@
+"""A PyNN back end for the integrate-and-fire core: `import spikeheap.pynn as sim`.
+
+It offers PyNN's API, the keyword `engine` of `setup`, and `get_clock_count`. Its submodules are
+internal.
+"""
+
+# ruff: noqa: E402
+import sys as _sys
+
+from spikeheap.tools import extra as _extra
+
+_extra("pyNN", "pynn", "PyNN")
+
+from pyNN import errors, random, space
+from pyNN.connectors import (
+    CloneConnector,
+    CSAConnector,
+    FixedNumberPostConnector,
+    FixedNumberPreConnector,
+    FixedTotalNumberConnector,
+    FromListConnector,
+    SmallWorldConnector,
+)
+from pyNN.core import IndexBasedExpression
+from pyNN.network import Network
+from pyNN.parameters import Sequence
+from pyNN.random import GSLRNG, NumpyRNG, RandomDistribution
+from pyNN.space import Space
+
+from spikeheap.pynn.connectors import (
+    AllToAllConnector,
+    ArrayConnector,
+    DisplacementDependentProbabilityConnector,
+    DistanceDependentProbabilityConnector,
+    FixedProbabilityConnector,
+    IndexBasedProbabilityConnector,
+    OneToOneConnector,
+)
+from spikeheap.pynn.control import (
+    NativeRNG,
+    connect,
+    create,
+    end,
+    get_clock_count,
+    get_current_time,
+    get_max_delay,
+    get_min_delay,
+    get_time_step,
+    initialize,
+    list_standard_models,
+    num_processes,
+    rank,
+    record,
+    record_gsyn,
+    record_v,
+    reset,
+    run,
+    run_for,
+    run_until,
+    set,  # noqa: F401
+    setup,
+)
+from spikeheap.pynn.electrodes import DCSource, StepCurrentSource
+from spikeheap.pynn.from_file import FromFileConnector
+from spikeheap.pynn.models import (
+    IF_curr_delta,
+    IF_curr_exp,
+    SpikeSourceArray,
+    SpikeSourcePoisson,
+    StaticSynapse,
+)
+from spikeheap.pynn.populations import Assembly, Population, PopulationView
+from spikeheap.pynn.projections import Projection
+from spikeheap.pynn.unavailable import MODELS as _UNAVAILABLE
+
+__all__ = [
+    "GSLRNG",
+    "AllToAllConnector",
+    "ArrayConnector",
+    "Assembly",
+    "CSAConnector",
+    "CloneConnector",
+    "DCSource",
+    "DisplacementDependentProbabilityConnector",
+    "DistanceDependentProbabilityConnector",
+    "FixedNumberPostConnector",
+    "FixedNumberPreConnector",
+    "FixedProbabilityConnector",
+    "FixedTotalNumberConnector",
+    "FromFileConnector",
+    "FromListConnector",
+    "IF_curr_delta",
+    "IF_curr_exp",
+    "IndexBasedExpression",
+    "IndexBasedProbabilityConnector",
+    "NativeRNG",
+    "Network",
+    "NumpyRNG",
+    "OneToOneConnector",
+    "Population",
+    "PopulationView",
+    "Projection",
+    "RandomDistribution",
+    "Sequence",
+    "SmallWorldConnector",
+    "Space",
+    "SpikeSourceArray",
+    "SpikeSourcePoisson",
+    "StaticSynapse",
+    "StepCurrentSource",
+    "connect",
+    "create",
+    "end",
+    "errors",
+    "get_clock_count",
+    "get_current_time",
+    "get_max_delay",
+    "get_min_delay",
+    "get_time_step",
+    "initialize",
+    "list_standard_models",
+    "num_processes",
+    "random",
+    "rank",
+    "record",
+    "record_gsyn",
+    "record_v",
+    "reset",
+    "run",
+    "run_for",
+    "run_until",
+    "setup",
+    "space",
+]
+# `set` is left out, so that `import *` does not hide Python's.
+
+for _name in sorted(_UNAVAILABLE.keys() - globals().keys()):
+    globals()[_name] = _UNAVAILABLE[_name]
+    __all__.append(_name)
+
+# For scripts that import a back end by its name, as `pyNN.utility.get_simulator` does.
+_sys.modules.setdefault("pyNN.spikeheap", _sys.modules[__name__])

@@ -1,0 +1,128 @@
+"""The functions of PyNN's API."""
+
+import math
+from typing import Any
+
+import numpy as np
+from pyNN import common, random
+from pyNN.common.control import DEFAULT_MAX_DELAY, DEFAULT_MIN_DELAY, DEFAULT_TIMESTEP
+
+from spikeheap.errors import InputError
+from spikeheap.pynn import grid, models, simulator
+from spikeheap.pynn.connectors import FixedProbabilityConnector
+from spikeheap.pynn.populations import Assembly, Population
+from spikeheap.pynn.projections import Projection
+from spikeheap.settings import TICK_LIMIT, Options, check_engine
+
+_SEEDS = ("rng_seed", "seed", "grng_seed", "rng_seeds", "rng_seeds_seed")
+
+
+def setup(
+    timestep: float = DEFAULT_TIMESTEP, min_delay: Any = DEFAULT_MIN_DELAY, **extra_params: Any
+) -> int:
+    """Start a new, empty network. Times are in ms.
+
+    `max_delay`: the longest delay that a synapse may have.
+    `engine`: "cpu" (the default), "golden", "icarus", "verilator" or "board".
+    `port`: the board's serial device.
+    `rng_seed`: the seed of the Poisson sources.
+
+    Keywords meant for other simulators are ignored.
+    """
+    if not 0 < timestep < math.inf:
+        raise InputError(f"timestep must be above 0, not {timestep}")
+    min_delay = DEFAULT_MIN_DELAY if min_delay is None else min_delay
+    max_delay = extra_params.pop("max_delay", None) or DEFAULT_MAX_DELAY
+    common.setup(timestep, min_delay, max_delay=max_delay, **extra_params)
+    engine = extra_params.get("engine", "cpu")
+    options = Options(port=extra_params.get("port") if engine == "board" else None)
+    if engine == "board" and not options.port:
+        raise InputError('the engine board needs its serial device, as in port="/dev/ttyUSB0"')
+    check_engine(engine, options)
+    seed = next((extra_params[name] for name in _SEEDS if extra_params.get(name) is not None), 42)
+    if np.asarray(seed).dtype.kind not in "iu" or np.any(np.asarray(seed) < 0):
+        raise InputError(f"rng_seed must be a whole number, 0 or more, not {seed!r}")
+    least, most = (None if ms == "auto" else float(ms) for ms in (min_delay, max_delay))
+    simulator.state.runner.close()
+    simulator.state = simulator.State(
+        float(timestep), (least, most), engine, options, np.ravel(seed).tolist()
+    )
+    return rank()
+
+
+def end(compatible_output: bool = True) -> None:
+    """Write the files that `record` was given, and release the engine."""
+    state = simulator.state
+    files: dict[Any, list[Any]] = {}
+    for cells, variables, io in state.write_on_end:
+        files.setdefault(getattr(io, "filename", id(io)), []).append((cells, variables, io))
+    state.write_on_end = []
+    try:
+        for requests in files.values():
+            _write(requests)
+    finally:
+        state.runner.close()
+
+
+def _write(requests: list[Any]) -> None:
+    """One file, with all that was asked to go into it."""
+    cells, _, io = requests[0]
+    for other, _, _ in requests:
+        if not np.isin(other._ids, cells._ids).all():
+            cells = Assembly(*cells._parts(), *other._parts())
+    names = {name for _, variables, _ in requests for name in np.atleast_1d(variables).tolist()}
+    cells.write_data(io, sorted(names))
+
+
+def get_clock_count() -> int | None:
+    """The clocks that a hardware engine has spent running since `setup`, loading excluded.
+    None for the engines "cpu" and "golden"."""
+    return simulator.state.runner.clocks
+
+
+def list_standard_models() -> list[str]:
+    """The names of the cell types that this simulator has."""
+    return [model.__name__ for model in models.CELL_TYPES]
+
+
+class NativeRNG(random.NumpyRNG):
+    """The simulator's own generator, which is NumPy's."""
+
+
+_, _run_until = common.build_run(simulator)
+
+
+def run_until(time_point: float, callbacks: Any = None) -> float:
+    """Run up to `time_point`, in ms, or to the next step after it. Returns the time.
+
+    Each of `callbacks` is called with the time, and returns when it is to be called next.
+    """
+    dt = simulator.state.dt
+    if not time_point < (end := (TICK_LIMIT - 2) * dt):
+        raise InputError(f"cannot run until {time_point:g} ms: the core's time ends at {end:g} ms")
+    return _run_until(float(grid.time(grid.ceiling(time_point, dt), dt)), callbacks)
+
+
+def run(simtime: float, callbacks: Any = None) -> float:
+    """Run for `simtime` ms more; see `run_until`."""
+    return run_until(simulator.state.t + float(simtime), callbacks)
+
+
+run_for = run
+reset = common.build_reset(simulator)
+get_current_time, get_time_step, get_min_delay, get_max_delay, num_processes, rank = (
+    common.build_state_queries(simulator)
+)
+
+initialize, set = common.initialize, common.set
+create = common.build_create(Population)
+connect = common.build_connect(Projection, FixedProbabilityConnector, models.StaticSynapse)
+record = common.build_record(simulator)
+
+
+def record_v(source: Any, filename: str) -> None:
+    record(["v"], source, filename)
+
+
+def record_gsyn(source: Any, filename: str) -> None:
+    record(["gsyn_exc", "gsyn_inh"], source, filename)

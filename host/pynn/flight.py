@@ -1,0 +1,66 @@
+"""The spikes that are on their way, so that a change of the synapses does not affect them."""
+
+from collections import deque
+
+import numpy as np
+
+from spikeheap.pynn.translation import Translation
+
+_DELIVERY = np.dtype([("tick", "i8"), ("target", "i8"), ("channel", "i8"), ("weight", "f8")])
+
+
+class Flight:
+    def __init__(self) -> None:
+        self._sent: deque[np.ndarray] = deque()
+        """Batches of (tick, cell) that the engine may still be delivering."""
+        self._carried = np.empty(0, _DELIVERY)
+        """What the host must deliver itself, in mV or nA."""
+
+    def note(self, spikes: np.ndarray, oldest: int) -> None:
+        """The engine has these `spikes`, and has delivered all from before the tick `oldest`."""
+        if len(spikes := spikes[spikes[:, 0] >= oldest]):
+            self._sent.append(spikes)
+        while self._sent and self._sent[0][:, 0].max() < oldest:
+            self._sent.popleft()
+
+    def take_over(self, old: Translation, now: int) -> None:
+        """The engine is about to be closed."""
+        self._carried = np.concatenate((self._carried, self._deliveries(old, now)))
+        self._sent.clear()
+
+    def correct(self, old: Translation, new: Translation, now: int) -> None:
+        """The engine will deliver the new weights in place of the old ones."""
+        owed = self._deliveries(old, now)
+        owed["weight"] -= self._deliveries(new, now)["weight"]
+        self._carried = np.concatenate((self._carried, owed[owed["weight"] != 0]))
+
+    def targets(self, translation: Translation, now: int) -> np.ndarray:
+        """The cells that something is on its way to."""
+        return np.concatenate((self._carried, self._deliveries(translation, now)))["target"]
+
+    def hand_over(self, translation: Translation, until: int) -> list[np.ndarray]:
+        """Inputs for the engine: what arrives up to the tick `until`."""
+        if not (due := self._carried["tick"] <= until).any():
+            return []
+        rows, self._carried = self._carried[due], self._carried[~due]
+        place = rows["target"], rows["channel"]
+        weights = rows["weight"] * translation.gains[place]
+        return [translation.network.inputs(rows["tick"], *place, weights)]
+
+    def _deliveries(self, translation: Translation, now: int) -> np.ndarray:
+        network = translation.network
+        synapses, (first, start, _) = network.synapses, network.groups
+        ticks, cells = np.concatenate((np.empty((0, 2), np.int64), *self._sent)).T
+        ends = start[first[cells + 1]]
+        sizes = ends - start[first[cells]]
+        reached = np.repeat(ends - np.cumsum(sizes), sizes) + np.arange(sizes.sum())
+        ticks = np.repeat(ticks, sizes) + synapses.delay[reached]
+        reached = reached[ticks > now]
+        rows = np.empty(len(reached), _DELIVERY)
+        rows["tick"] = ticks[ticks > now]
+        rows["target"], rows["channel"] = place = (
+            synapses.target[reached],
+            synapses.channel[reached],
+        )
+        rows["weight"] = synapses.weight[reached] / (network.scales * translation.gains)[place]
+        return rows

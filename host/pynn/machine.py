@@ -1,0 +1,154 @@
+"""An engine that is kept in step with a circuit, which may change between runs."""
+
+import numpy as np
+
+from spikeheap.engines.lif import open_engine
+from spikeheap.engines.lif.base import Engine
+from spikeheap.golden.lif.network import BIAS, SPIKE
+from spikeheap.pynn.alerts import warn
+from spikeheap.pynn.flight import Flight
+from spikeheap.pynn.injection import Injection
+from spikeheap.pynn.translation import VARIABLES, Circuit, Translation
+from spikeheap.settings import Options
+
+_OF_INPUTS = {"spike_times", "rate", "start", "duration", "i_offset", "v_rest", "electrodes"}
+"""Changes that the engine takes as inputs, without being loaded again."""
+_OF_WIRING = {"wiring", "delay"}
+"""Changes that need a new engine."""
+
+
+class Machine:
+    """Its ticks are those of the user's clock. The engine's count from `_zero`."""
+
+    def __init__(self, circuit: Circuit, engine: str, options: Options) -> None:
+        self._circuit, self._name, self._options = circuit, engine, options
+        self._engine: Engine | None = None
+        self._loaded: Translation
+        self._initial = False
+        """Whether `_loaded` starts from the present initial values."""
+        self.injection = Injection(circuit)
+        self.clocks = 0
+        self.rewind()
+
+    @property
+    def lost(self) -> bool:
+        """Whether the neurons' state went with a closed engine."""
+        return not self._engine and not self._rewound
+
+    def rewind(self) -> None:
+        """Go back to tick 0 in the next `prepare`."""
+        self._rewound, self._flight = True, Flight()
+        self._saturated: set[int] = set()
+
+    def close(self) -> None:
+        engine, self._engine = self._engine, None
+        if engine:
+            engine.close()
+
+    def prepare(self, now: int) -> None:
+        """Take in the circuit's changes. If that fails, they are still there for the next try."""
+        circuit, changed = self._circuit, self._circuit.changed
+        if changed & {"electrodes", "wiring"}:
+            self.injection = Injection(circuit)
+        if self._engine and not changed and not self._rewound:
+            return
+        fits = (
+            self._engine is not None
+            and changed <= _OF_INPUTS
+            and (self._initial or not self._rewound)
+            and self._loaded.holds(self.injection.extremes)
+        )
+        if not fits:
+            self._load(now, changed)
+        elif self._engine and self._rewound:
+            self._engine.reset(self._loaded.network)
+            self._zero, self._drives = now, self._loaded.offset.copy()
+        self._offsets, self._rewound = self._loaded.offsets(), False
+        circuit.changed.clear()
+        circuit.initialized.clear()
+
+    def advance(
+        self, start: int, stop: int, given: np.ndarray, watch: np.ndarray, at: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Spikes as rows of (tick, cell), and potentials in mV. `given` are the sources' spikes."""
+        engine, network = self._engine, self._loaded.network
+        assert engine is not None
+        first = network.groups.first
+        given = given[first[given[:, 1]] < first[given[:, 1] + 1]]
+        inputs = np.concatenate(
+            (
+                np.column_stack((given, np.broadcast_to((SPIKE, 0), given.shape))),
+                *self._biases(start, stop),
+                *self._flight.hand_over(self._loaded, stop),
+            )
+        )
+        inputs[:, 0] -= self._zero
+        before = engine.clocks or 0
+        with self._circuit.naming():
+            spikes, stored = engine.advance(
+                stop - self._zero, inputs, watch=watch, at=at - self._zero
+            )
+        self.clocks += (engine.clocks or 0) - before
+        spikes = spikes + np.array((self._zero, 0))
+        self._flight.note(np.concatenate((spikes, given)), stop - self._longest_delay)
+        return spikes, network.potentials(stored, watch)
+
+    def report_saturation(self) -> None:
+        assert self._engine is not None
+        cells = self._engine.saturated()
+        for population in self._circuit.owners(cells):
+            if id(population) not in self._saturated:
+                self._saturated.add(id(population))
+                own = np.intersect1d(cells, population._ids)
+                warn(
+                    f"the potential or a current saturated in {len(own):,} cells of "
+                    f"{population.label!r}, so their results are not exact: the core holds "
+                    f"{self._loaded.room()[own].min():,.0f} mV on either side of the threshold"
+                )
+
+    def _load(self, now: int, changed: set[str]) -> None:
+        circuit = self._circuit
+        levels, hold = circuit.initial_levels(), np.zeros(circuit.cells, np.int64)
+        room, going_on = np.zeros(circuit.cells), not self._rewound
+        if self._engine and going_on:
+            records = self._engine.state()
+            levels[: len(records)] = self._loaded.levels_of(records)
+            hold[: len(records)] = records["hold"]
+            for name, ids, values in circuit.initialized:
+                levels[ids, VARIABLES.index(name)] = values
+            awaiting = self._flight.targets(self._loaded, now)  # of weights that may be gone now
+            room[awaiting] = self._loaded.room()[awaiting]
+        new = Translation(circuit, levels, hold, self.injection.extremes, room)
+
+        if self._engine and (
+            changed & _OF_WIRING or len(new.network.classes) > len(self._loaded.network.classes)
+        ):
+            if going_on:
+                self._flight.take_over(self._loaded, now)
+            self.close()
+        if not self._engine:
+            with circuit.naming():
+                self._engine = open_engine(self._name, new.network, self._options)
+            self._zero = now
+        elif going_on:
+            self._engine.update(new.network)
+            if "weight" in changed:
+                self._flight.correct(self._loaded, new, now)
+        else:
+            self._engine.reset(new.network)
+            self._zero = now
+        self._loaded, self._initial, self._drives = new, not going_on, new.offset.copy()
+        self._longest_delay = int(new.network.groups.delay.max(initial=0))
+
+    def _biases(self, start: int, stop: int) -> list[np.ndarray]:
+        """Inputs for each change of a drive, from the end of `start` to that of `stop - 1`."""
+        loaded = self._loaded
+        drives = self._offsets + loaded.drive(slice(None), self.injection.after(start))
+        cells = np.flatnonzero(drives != self._drives)
+        rows = [loaded.network.inputs(start, cells, BIAS, drives[cells])] if len(cells) else []
+        for ticks, cells, currents in self.injection.steps(start, stop):
+            steps = self._offsets[cells] + loaded.drive(cells, currents)
+            rows.append(loaded.network.inputs(ticks, cells, BIAS, steps))
+            drives[cells] = steps[-1]
+        self._drives = drives
+        return rows

@@ -1,0 +1,229 @@
+"""Populations, views and assemblies. A cell's ID is its place among all cells made since `setup`."""
+
+from typing import Any
+
+import numpy as np
+from pyNN import common, errors
+from pyNN.parameters import LazyArray, ParameterSpace, simplify
+from pyNN.recording import get_io
+from pyNN.standardmodels import ModelNotAvailable
+
+from spikeheap.pynn import models, simulator
+from spikeheap.pynn.alerts import warn
+from spikeheap.pynn.blocks import block
+from spikeheap.pynn.recording import Recorder
+
+
+class ID(int, common.IDMixin):
+    __doc__ = common.IDMixin.__doc__
+    local = True
+
+
+class _Group:
+    """What populations, views and assemblies do alike."""
+
+    _simulator = simulator
+    _ids: np.ndarray
+    """`all_cells` as plain integers."""
+
+    def record(
+        self,
+        variables: Any,
+        to_file: Any = None,
+        sampling_interval: float | None = None,
+        locations: Any = None,
+    ) -> None:
+        """Record "spikes", "v" or a list of them; None stops all recording. `end` writes the data
+        to `to_file`, a file name or a Neo IO. `sampling_interval` is in ms."""
+        if isinstance(to_file, bool):
+            to_file = None
+        io = get_io(str(to_file)) if to_file and not hasattr(to_file, "write_block") else to_file
+        for part in self._parts():
+            if variables is None:
+                part.recorder.reset()
+            else:
+                part.recorder.record(variables, part.all_cells, sampling_interval, locations)
+        if io and variables is not None:
+            simulator.state.write_on_end.append((self, variables, io))
+
+    def _parts(self) -> list[Any]:
+        return [self]
+
+
+class Assembly(_Group, common.Assembly):
+    __doc__ = common.Assembly.__doc__
+
+    @property
+    def _ids(self) -> np.ndarray:  # type: ignore[override]
+        return np.concatenate([part._ids for part in self.populations])
+
+    @property
+    def receptor_types(self) -> list[str]:
+        """Those that all its populations have, the excitatory one first."""
+        first, *others = (part.receptor_types for part in self.populations)
+        return [name for name in first if all(name in each for each in others)]
+
+    @property
+    def position_generator(self) -> Any:
+        positions = self.positions.T
+        return lambda index: positions[index]
+
+    def id_to_index(self, id: Any) -> Any:
+        """The place of each of these cells in the assembly."""
+        return _find(self._ids, id)
+
+    def get_data(
+        self,
+        variables: Any = "all",
+        gather: bool = True,
+        clear: bool = False,
+        annotations: dict[str, Any] | None = None,
+    ) -> Any:
+        """A Neo `Block` of what was recorded, which `clear` then deletes."""
+        parts = [(part.recorder, part._ids) for part in self.populations]
+        return block(self, parts, variables, clear, annotations)
+
+    def _parts(self) -> list[Any]:
+        return self.populations
+
+
+class _Cells(_Group):
+    """Cells of one population, `_root`, at `_index` in it."""
+
+    _assembly_class = Assembly
+    _root: "Population"
+    _index: np.ndarray
+    celltype: Any
+    size: int
+
+    def initialize(self, **initial_values: Any) -> None:
+        """Set state variables, now and for each `reset`: `v` in mV, `isyn_exc` and `isyn_inh` in
+        nA. A value is a number, an array, a `RandomDistribution` or a function of the index."""
+        root = self._root
+        for name, value in initial_values.items():
+            if name not in self.celltype.default_initial_values:
+                warn(f"{root.label!r} has no state variable {name}")
+                continue
+            drawn = LazyArray(value, shape=(self.size,), dtype=float).evaluate(simplify=True)
+            values = root._initial.setdefault(name, np.zeros(root.size))
+            values[self._index] = models.checked(root.label, name, drawn, self.size)
+            root.initial_values[name] = LazyArray(simplify(values), shape=(root.size,), dtype=float)
+            root._state.circuit.initialized.append((name, self._ids, values[self._index]))
+            root._state.circuit.changed.add("initial")
+
+    def _set_cell_initial_value(self, id: ID, variable: str, value: float) -> None:
+        id.as_view().initialize(**{variable: value})
+
+    def _get_view(self, selector: Any, label: str | None = None) -> "PopulationView":
+        return PopulationView(self, selector, label)
+
+    def _get_parameters(self, *names: str) -> ParameterSpace:
+        known = self._root._parameters
+        for name in set(names) - set(known):
+            raise errors.NonExistentParameterError(name, type(self.celltype).__name__, known)
+        values = {name: simplify(known[name][self._index]) for name in names}
+        return ParameterSpace(values, self.celltype.get_schema(), (self.size,))
+
+    def _set_parameters(self, parameter_space: ParameterSpace) -> None:
+        root = self._root
+        for name, values in self._evaluated(parameter_space).items():
+            if not np.array_equal(root._parameters[name][self._index], values):
+                root._parameters[name][self._index] = values
+                root._state.circuit.changed.add(name)
+                root._version += 1
+
+    def _evaluated(self, parameters: ParameterSpace) -> dict[str, np.ndarray]:
+        parameters.shape = (self.size,)
+        return {
+            name: models.checked(self._root.label, name, values, self.size)
+            for name, values in parameters.evaluate(simplify=True).items()
+        }
+
+
+class PopulationView(_Cells, common.PopulationView):
+    __doc__ = common.PopulationView.__doc__
+
+    def __init__(self, parent: Any, selector: Any, label: str | None = None) -> None:
+        if isinstance(selector, np.ndarray):
+            selector = selector.copy()  # PyNN sorts it in place
+        super().__init__(parent, selector, label)
+        self._root = parent._root
+        self._index = parent._index[self.mask]
+        self._ids = parent._ids[self.mask]
+
+    @property
+    def initial_values(self) -> dict[str, LazyArray]:
+        return {
+            name: LazyArray(simplify(values[self._index]), shape=(self.size,), dtype=float)
+            for name, values in self._root._initial.items()
+        }
+
+    def id_to_index(self, id: Any) -> Any:
+        """The place of each of these cells in the view."""
+        return _find(self._ids, id)
+
+
+class Population(_Cells, common.Population):
+    __doc__ = common.Population.__doc__
+    _recorder_class = Recorder
+
+    def __init__(
+        self,
+        size: Any,
+        cellclass: Any,
+        cellparams: dict[str, Any] | None = None,
+        structure: Any = None,
+        initial_values: dict[str, Any] | None = None,
+        label: str | None = None,
+    ) -> None:
+        model = cellclass if isinstance(cellclass, type) else type(cellclass)
+        if not issubclass(model, models.CELL_TYPES):
+            if issubclass(model, ModelNotAvailable) or hasattr(model, "default_parameters"):
+                raise NotImplementedError(
+                    f"The {model.__name__} model is not available for this simulator."
+                )
+        elif cellclass is model and cellparams is None:
+            cellclass = model()
+        if np.any(np.asarray(size) == 0):
+            raise errors.InvalidDimensionsError(
+                f"{label or 'a population'} needs at least one cell"
+            )
+        self._root = self
+        self._state = simulator.state
+        self._initial: dict[str, np.ndarray] = {}
+        self._version = 0
+        """Counts the changes of its parameters."""
+        circuit = self._state.circuit
+        pending = len(circuit.initialized)
+        try:
+            super().__init__(size, cellclass, cellparams, structure, initial_values or {}, label)
+        except BaseException:
+            self._state.recorders.discard(vars(self).get("recorder"))
+            raise
+        finally:
+            del circuit.initialized[pending:]  # new cells start from `_initial` anyway
+        circuit.populations.append(self)
+        circuit.cells += int(self.size)
+        circuit.changed.add("wiring")
+
+    def _create_cells(self) -> None:
+        self._state.require_room(self.label, self.size)
+        self._parameters = self._evaluated(self.celltype.native_parameters)
+        self._index = np.arange(self.size)
+        self._ids = self._state.circuit.cells + self._index
+        self._mask_local = np.ones(self.size, bool)
+        self.all_cells = np.empty(self.size, object)
+        for index, number in enumerate(self._ids.tolist()):
+            self.all_cells[index] = cell = ID(number)
+            cell.parent = self
+
+
+def _find(ids: np.ndarray, wanted: Any) -> Any:
+    wanted = np.asarray(
+        getattr(wanted, "_ids", wanted) if np.iterable(wanted) else int(wanted), int
+    )
+    order = np.argsort(ids)
+    places = order[np.minimum(np.searchsorted(ids, wanted, sorter=order), len(ids) - 1)]
+    if (missing := wanted[ids[places] != wanted]).size:
+        raise IndexError(f"ID {missing[0]} is not among these cells")
+    return places

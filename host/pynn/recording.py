@@ -1,0 +1,165 @@
+"""What a population has recorded, as arrays. `blocks` turns them into Neo objects."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from pyNN import errors, recording
+
+from spikeheap.pynn import grid, simulator
+from spikeheap.pynn.blocks import block
+
+
+@dataclass
+class Take:
+    """The data of one segment."""
+
+    number: int
+    start: int
+    """The tick at which it began, or was last cleared."""
+    stop: int = 0
+    spiking: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
+    """The IDs whose spikes were recorded."""
+    spikes: list[tuple[np.ndarray, np.ndarray]] = field(default_factory=list)
+    """Batches of IDs and times in ms."""
+    every: int = 1
+    samples: list[tuple[int, np.ndarray, np.ndarray]] = field(default_factory=list)
+    """Batches: the first tick, the IDs, and a row of potentials for every `every` ticks."""
+    annotations: dict[str, Any] = field(default_factory=dict)
+    made: datetime = field(default_factory=datetime.now)
+
+    def spikes_of(self, ids: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        batches = [(np.empty(0, np.int64), np.empty(0)), *self.spikes]
+        cells, times = (np.concatenate(column) for column in zip(*batches, strict=True))
+        self.spikes = [(cells, times)]
+        kept = np.isin(cells, ids)
+        return cells[kept], times[kept]
+
+    def samples_of(self, ids: np.ndarray) -> tuple[int, np.ndarray, np.ndarray]:
+        """One batch for those of `ids` that were sampled; NaN before a cell's first sample."""
+        if not self.samples:
+            return self.start, ids[:0], np.empty((0, 0))
+        first = self.samples[0][0]
+        last, cells, values = self.samples[-1]  # recording only ever adds cells
+        ids = np.intersect1d(ids, cells)
+        table = np.full(((last - first) // self.every + len(values), len(ids)), np.nan)
+        for tick, cells, values in reversed(self.samples):  # of two samples, the earlier counts
+            _, here, there = np.intersect1d(ids, cells, assume_unique=True, return_indices=True)
+            row = (tick - first) // self.every
+            table[row : row + len(values), here] = values[:, there]
+        return first, ids, table
+
+
+class Recorder(recording.Recorder):
+    _simulator = simulator
+
+    def __init__(self, population: Any, file: Any = None) -> None:
+        super().__init__(population, file)
+        self.state = simulator.state
+        self.probed = np.empty(0, np.int64)
+        """The IDs whose potential is sampled."""
+        self.take = Take(self.state.segment_counter, self.state.tick)
+        self._earlier: list[Take] = []
+
+    def record(
+        self,
+        variables: Any,
+        ids: Any,
+        sampling_interval: float | None = None,
+        locations: Any = None,
+    ) -> None:
+        celltype, take = self.population.celltype, self.take
+        if isinstance(variables, str) and variables == "all":
+            variables = celltype.recordable
+        wanted = self._localize_variables(variables, locations)
+        for variable in wanted:
+            if not celltype.can_record(variable.name):
+                raise errors.RecordingError(variable.name, celltype)
+        numbers = np.asarray(ids, np.int64)
+        for variable in wanted:
+            if variable.name == "spikes":
+                take.spiking = np.union1d(take.spiking, numbers)
+            else:
+                self._sample_every(sampling_interval)
+                self.probed = np.union1d(self.probed, numbers)
+            self.recorded[variable] |= set(ids)
+
+    def _sample_every(self, ms: float | None) -> None:
+        if ms is None:
+            return
+        every = int(grid.nearest(ms, self.state.dt))
+        if every < 1 or grid.off_grid(ms, self.state.dt):
+            raise ValueError(
+                f"the sampling interval of {self.population.label!r}, {ms:g} ms, must be a "
+                f"multiple of the time step, {self.state.dt:g} ms"
+            )
+        if len(self.probed) and every != self.take.every:
+            raise ValueError(
+                f"All neurons of {self.population.label!r} must be recorded with the same "
+                "sampling interval."
+            )
+        self.sampling_interval, self.take.every = ms, every
+
+    def add_spikes(self, ids: np.ndarray, times: np.ndarray) -> None:
+        """Keep those of these spikes that are wanted."""
+        if len(self.take.spiking) < self.population.size:
+            kept = np.isin(ids, self.take.spiking)
+            ids, times = ids[kept], times[kept]
+        if len(ids):
+            self.take.spikes.append((ids, times))
+
+    def sample_ticks(self, first: int, last: int) -> np.ndarray:
+        """Those from `first` to `last` at which potentials are wanted."""
+        return np.arange(
+            first + (self.take.start - first) % self.take.every, last + 1, self.take.every
+        )
+
+    def add_samples(self, ticks: np.ndarray, potentials: np.ndarray) -> None:
+        if len(ticks):
+            self.take.samples.append((int(ticks[0]), self.probed, potentials))
+
+    def takes(self) -> list[Take]:
+        self.take.stop = self.state.tick
+        return [*self._earlier, self.take] if self.state.running else self._earlier
+
+    def get(
+        self,
+        variables: Any,
+        gather: bool = False,
+        filter_ids: Any = None,
+        clear: bool = False,
+        annotations: dict[str, Any] | None = None,
+        locations: Any = None,
+    ) -> Any:
+        return block(
+            self.population, [(self, self._ids(filter_ids))], variables, clear, annotations
+        )
+
+    def store_to_cache(self, annotations: dict[str, Any] | None = None) -> None:
+        """End the segment, because of a `reset`."""
+        self.take.stop = self.state.tick
+        if self.take.stop > self.take.start:
+            self.take.annotations = dict(annotations or {})
+            self._earlier.append(self.take)
+        self._begin(self.state.segment_counter + 1, 0)
+
+    def clear(self) -> None:
+        self._earlier = []
+        self._begin(self.state.segment_counter, self.state.tick)
+
+    def _reset(self) -> None:
+        self.take = Take(self.take.number, self.state.tick)
+        self.probed = self.probed[:0]
+        self.sampling_interval = self.state.dt
+
+    def _begin(self, number: int, tick: int) -> None:
+        self.take = Take(number, tick, spiking=self.take.spiking, every=self.take.every)
+
+    def _ids(self, cells: Any) -> np.ndarray:
+        return self.population._ids if cells is None else np.asarray(cells, np.int64)
+
+    def _local_count(self, variable: Any, filter_ids: Any = None) -> dict[int, int]:
+        ids = np.intersect1d(self.take.spiking, self._ids(filter_ids))
+        counts = np.bincount(np.searchsorted(ids, self.take.spikes_of(ids)[0]), minlength=len(ids))
+        return dict(zip(ids.tolist(), counts.tolist(), strict=True))

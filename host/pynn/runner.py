@@ -1,0 +1,107 @@
+"""A run, in pieces: each takes the sources' spikes in, and gives the recorders their data."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from spikeheap.errors import RunError
+from spikeheap.progress import Progress
+from spikeheap.pynn import grid
+from spikeheap.pynn.machine import Machine
+from spikeheap.pynn.spike_sources import Sources
+from spikeheap.pynn.translation import Circuit
+from spikeheap.settings import Options
+
+SOFTWARE = ("cpu", "golden")
+QUIET_SECONDS = 1.0
+"""A run shows its progress once it has taken so long."""
+_TICKS_A_PIECE = {"cpu": 10_000}
+_VALUES_A_PIECE = 1 << 21
+
+
+class Runner:
+    def __init__(self, circuit: Circuit, engine: str, options: Options, seed: list[int]) -> None:
+        self._circuit, self._engine = circuit, engine
+        self._machine = Machine(circuit, engine, replace(options, progress=self._show))
+        self._sources = Sources(circuit, seed)
+        self._progress: Progress | None = None
+        self._began, self._goal = 0.0, 0
+        self.tick = 0
+
+    @property
+    def clocks(self) -> int | None:
+        return None if self._engine in SOFTWARE else self._machine.clocks
+
+    def reset(self) -> None:
+        self.tick = 0
+        self._machine.rewind()
+        self._sources.rewind()
+
+    def close(self) -> None:
+        """Release a hardware engine. One in software holds nothing but memory, and may go on."""
+        if self._engine not in SOFTWARE:
+            self._machine.close()
+
+    def run(self, until: int) -> None:
+        if self._machine.lost:
+            raise RunError(
+                "the neurons' state is gone, after end() or a run that did not finish; "
+                "call reset() or setup() before the next run"
+            )
+        circuit, first = self._circuit, self.tick
+        neurons = any(population.celltype.injectable for population in circuit.populations)
+        self._began, self._goal = time.monotonic(), until
+        try:
+            if neurons:
+                self._machine.prepare(first)
+            self._sources.prepare(first)
+            try:
+                self._pieces(until, neurons)
+            except BaseException:
+                self._machine.close()
+                raise
+        finally:
+            if self._progress:
+                self._progress.__exit__()
+                self._progress = None
+        for electrode in circuit.electrodes:
+            electrode._note(first, until)
+        if neurons:
+            self._machine.report_saturation()
+
+    def _pieces(self, until: int, neurons: bool) -> None:
+        """Their length does not depend on the host's speed, so neither does the clock count."""
+        circuit = self._circuit
+        recorders = [population.recorder for population in circuit.populations]
+        probing = [recorder for recorder in recorders if len(recorder.probed)]
+        watch = np.concatenate([np.empty(0, np.int64), *(each.probed for each in probing)])
+        values = 1 + len(watch) + self._sources.a_tick + self._machine.injection.busy
+        length = int(np.clip(_VALUES_A_PIECE / values, 1, _TICKS_A_PIECE.get(self._engine, 1000)))
+        unsampled = self.tick
+        while unsampled <= until:
+            start, stop = self.tick, min(self.tick + length, until)
+            given = self._sources.advance(stop)
+            if neurons:
+                wanted = [recorder.sample_ticks(unsampled, stop) for recorder in probing]
+                at = np.unique(np.concatenate([np.empty(0, np.int64), *wanted]))
+                spikes, potentials = self._machine.advance(start, stop, given, watch, at)
+                column = 0
+                for recorder, ticks in zip(probing, wanted, strict=True):
+                    columns = slice(column, column := column + len(recorder.probed))
+                    recorder.add_samples(ticks, potentials[np.searchsorted(at, ticks), columns])
+                self._record(spikes)
+            self.tick, unsampled = stop, stop + 1
+            self._show()
+
+    def _record(self, spikes: np.ndarray) -> None:
+        ticks, cells = spikes.T
+        for population in self._circuit.owners(cells):
+            own = (cells >= population._ids[0]) & (cells <= population._ids[-1])
+            population.recorder.add_spikes(cells[own], grid.time(ticks[own], self._circuit.dt))
+
+    def _show(self, _spikes: int = 0) -> None:
+        if not self._progress and time.monotonic() - self._began > QUIET_SECONDS:
+            self._progress = Progress(unit=f"of {self._goal * self._circuit.dt:,.0f} ms")
+        if self._progress:
+            self._progress.events(int(self.tick * self._circuit.dt))

@@ -1,0 +1,98 @@
+"""What PyNN's common code knows as the simulator: the network since `setup`, and its clock."""
+
+import atexit
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from pyNN import common, errors
+
+from spikeheap.engines.lif.quantise import MAX_DELAY, MAX_NEURONS
+from spikeheap.errors import InputError
+from spikeheap.pynn import grid
+from spikeheap.pynn.alerts import warn
+from spikeheap.pynn.runner import Runner
+from spikeheap.pynn.translation import Circuit
+from spikeheap.settings import Options
+
+name = "spikeheap"
+
+
+class State(common.control.BaseState):
+    mpi_rank, num_processes = 0, 1
+
+    def __init__(
+        self,
+        dt: float = common.control.DEFAULT_TIMESTEP,
+        delays: tuple[float | None, float | None] = (None, None),
+        engine: str = "cpu",
+        options: Options | None = None,
+        seed: Sequence[int] = (42,),
+    ) -> None:
+        """`delays` are the user's own limits, in ms."""
+        super().__init__()
+        self.dt, self.segment_counter = dt, 0
+        self.min_delay = delays[0] or dt
+        self.max_delay = min(delays[1] or math.inf, float(grid.time(MAX_DELAY, dt)))
+        self.circuit = Circuit(dt)
+        self.runner = Runner(self.circuit, engine, options or Options(), list(seed))
+
+    @property
+    def tick(self) -> int:
+        return self.runner.tick
+
+    @property
+    def t(self) -> float:
+        return float(grid.time(self.tick, self.dt))
+
+    def run_until(self, ms: float) -> None:
+        self.running = True
+        self.runner.run(max(int(grid.ceiling(ms, self.dt)), self.tick))
+
+    def reset(self) -> None:
+        self.running = False
+        self.segment_counter += 1
+        self.runner.reset()
+
+    def require_room(self, label: str, size: int) -> None:
+        if self.circuit.cells + size > MAX_NEURONS:
+            raise InputError(
+                f"{label!r} brings the network to {self.circuit.cells + size:,} cells; "
+                f"the core holds {MAX_NEURONS:,}, spike sources included"
+            )
+
+    def ids_of(self, cells: Any) -> np.ndarray:
+        """Of a population, a view, an assembly, or a list of these or of cells."""
+        ids = [np.empty(0, np.int64)]
+        for group in [cells] if hasattr(cells, "_ids") else cells:
+            single = isinstance(group, int)
+            for part in [group.parent] if single else group._parts():
+                if part._root._state is not self:
+                    raise InputError(f"{part.label!r} was made before the last setup()")
+            ids.append(np.array([int(group)]) if single else group._ids)
+        return np.concatenate(ids)
+
+    def delay_ticks(self, delays: np.ndarray, owner: str) -> np.ndarray:
+        ticks = grid.nearest(delays, self.dt)
+        least, most = grid.nearest([self.min_delay, self.max_delay], self.dt)
+        for wrong, limit in (
+            (ticks < 1, f"the shortest is one time step, {self.dt:g} ms"),
+            (ticks > MAX_DELAY, f"the core holds {MAX_DELAY:,} steps, {MAX_DELAY * self.dt:g} ms"),
+            (ticks < least, f"min_delay is {self.min_delay:g} ms"),
+            (ticks > most, f"max_delay is {self.max_delay:g} ms"),
+        ):
+            if wrong.any():
+                raise errors.ConnectionError(
+                    f"{owner} has a delay of {delays[wrong][0]:g} ms, but {limit}"
+                )
+        if grid.off_grid(delays, self.dt).any():
+            warn(
+                f"the delays of {owner} are rounded to multiples of the time step, {self.dt:g} ms",
+                errors.RoundingWarning,
+            )
+        return ticks.astype(np.uint16)
+
+
+state = State()
+atexit.register(lambda: state.runner.close())

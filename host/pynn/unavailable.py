@@ -1,0 +1,28 @@
+"""Every other standard model of PyNN: the name exists, and using it raises PyNN's usual error."""
+
+from pyNN.standardmodels import (
+    ModelNotAvailable,
+    StandardModelType,
+    cells,
+    electrodes,
+    ion_channels,
+    receptors,
+    synapses,
+)
+
+_ALIASES = ("ExpPSR", "AlphaPSR", "BetaPSR")
+
+MODELS = {
+    name: type(name, (ModelNotAvailable,), {"default_parameters": parameters})
+    for name, parameters in [
+        *(
+            (name, model.default_parameters)
+            for module in (cells, electrodes, ion_channels, receptors, synapses)
+            for name, model in vars(module).items()
+            if isinstance(model, type)
+            and issubclass(model, StandardModelType)
+            and model.__module__ == module.__name__
+        ),
+        *((name, {}) for name in _ALIASES),
+    ]
+}

@@ -1,0 +1,11 @@
+from pathlib import Path
+
+import pytest
+
+import spikeheap.pynn as sim
+
+
+@pytest.fixture(autouse=True)
+def fresh_network(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.chdir(tmp_path)
+    sim.setup(timestep=0.1)

@@ -1,0 +1,208 @@
+"""Populations, connectors and projections, without a run. PyNN's mock back end is the peer."""
+
+import tracemalloc
+
+import numpy as np
+import pyNN.mock as mock
+import pytest
+from pyNN import errors
+from pyNN.standardmodels import cells as standard_cells
+
+import spikeheap.pynn as sim
+
+
+def neurons(size, on=sim, **parameters):
+    return on.Population(size, on.IF_curr_exp(**parameters), label=f"{size} cells")
+
+
+def rows(projection):
+    return np.array(sorted(projection.get(["weight", "delay"], "list"))).reshape(-1, 4)
+
+
+class Nearby(sim.IndexBasedExpression):
+    def __call__(self, i, j):
+        return 0.8 * (abs(i - j) < 3)
+
+
+CONNECTORS = {
+    "all": lambda on, rng: on.AllToAllConnector(),
+    "all but self": lambda on, rng: on.AllToAllConnector(allow_self_connections=False),
+    "one to one": lambda on, rng: on.OneToOneConnector(),
+    "probability": lambda on, rng: on.FixedProbabilityConnector(0.4, False, rng=rng),
+    "distance": lambda on, rng: on.DistanceDependentProbabilityConnector("exp(-d/4)", rng=rng),
+    "index": lambda on, rng: on.IndexBasedProbabilityConnector(Nearby(), rng=rng),
+    "pre": lambda on, rng: on.FixedNumberPreConnector(14, with_replacement=True, rng=rng),
+    "post": lambda on, rng: on.FixedNumberPostConnector(3, rng=rng),
+    "total": lambda on, rng: on.FixedTotalNumberConnector(40, rng=rng),
+    "list": lambda on, rng: on.FromListConnector([(0, 1, 0.5, 0.3), (4, 2, 1, 2), (0, 1, 3, 1)]),
+    "displacement": lambda on, rng: on.DisplacementDependentProbabilityConnector(
+        lambda d: 0.7 * (d[0] > 0), rng=rng
+    ),
+}
+
+
+@pytest.mark.parametrize("name", CONNECTORS)
+@pytest.mark.parametrize("views", [False, True])
+def test_a_connector_makes_the_connections_that_it_makes_elsewhere(name, views):
+    def connect(on):
+        on.setup(timestep=0.1)
+        rng = on.NumpyRNG(3)
+        cells = neurons(12, on)
+        weight = on.RandomDistribution("uniform", (0.1, 0.2), rng=rng)
+        synapse = on.StaticSynapse(weight=weight, delay="0.2 + 0.1 * d")
+        ends = (cells[1:9], cells[[2, 3, 5, 7, 11]]) if views else (cells, cells)
+        return rows(on.Projection(*ends, CONNECTORS[name](on, rng), synapse))
+
+    ours = connect(sim)
+    assert len(ours)
+    np.testing.assert_allclose(ours, connect(mock))
+
+
+@pytest.mark.parametrize("name", [name for name in CONNECTORS if name not in ("list", "post")])
+@pytest.mark.parametrize("sizes", [(1, 1), (1, 3), (3, 1)])
+def test_a_connector_takes_single_cells(name, sizes):
+    connector = CONNECTORS[name](sim, sim.NumpyRNG(1))
+    projection = sim.Projection(*map(neurons, sizes), connector, sim.StaticSynapse(weight="1 + d"))
+    for source, target, weight, _ in rows(projection):
+        assert weight == 1 + abs(source - target)
+    counts = {"all": 3 ** (sizes != (1, 1)), "one to one": 1, "total": 40}
+    assert len(projection) == counts.get(name, len(projection))
+
+
+def test_connections_come_back_from_a_file_an_array_and_a_clone():
+    cells = neurons(6)
+    synapse = sim.StaticSynapse(weight="1 + d", delay=0.4)
+    first = sim.Projection(cells, cells, sim.FixedProbabilityConnector(0.5), synapse)
+    first.save("all", "saved.txt")
+    mask = ~np.isnan(first.get("weight", "array"))
+    for connector, kind in (
+        (sim.FromFileConnector("saved.txt"), None),
+        (sim.ArrayConnector(mask), synapse),
+        (sim.CloneConnector(first), synapse),
+    ):
+        np.testing.assert_allclose(rows(sim.Projection(cells, cells, connector, kind)), rows(first))
+
+
+def test_assemblies_connect_in_their_own_order():
+    a, b = neurons(2), neurons(3)
+    connector = sim.AllToAllConnector(allow_self_connections=False)
+    projection = sim.Projection(b[1:] + a, a + b, connector, sim.StaticSynapse(weight="1 + d"))
+    assert projection.receptor_type == "excitatory"
+    nan = np.nan
+    expected = [[2, 1, 2, nan, 2], [3, 2, 3, 2, nan], [nan, 2, 1, 2, 3], [2, nan, 2, 1, 2]]
+    np.testing.assert_array_equal(projection.get("weight", "array"), expected)
+
+
+def test_synapses_are_read_and_set_in_every_form():
+    listed = [(1, 0, 1.0, 0.1), (0, 1, 2.0, 0.2), (1, 0, 4.0, 0.3)]
+    projection = sim.Projection(neurons(2), neurons(2), sim.FromListConnector(listed))
+    for how, value in {"sum": 5, "min": 1, "max": 4, "first": 1, "last": 4}.items():
+        matrix = projection.get("weight", "array", multiple_synapses=how)
+        np.testing.assert_array_equal(matrix, [[np.nan, 2], [value, np.nan]])
+    for value, expected in (
+        (0.5, [0.5, 0.5, 0.5]),
+        ([7, 8], [7, 8, 8]),
+        (np.array([[np.nan, 3], [6, np.nan]]), [3, 6, 6]),
+        (lambda d: 2 * d, [2, 2, 2]),
+    ):
+        projection.set(weight=value)
+        assert rows(projection)[:, 2].tolist() == expected
+    projection.set(weight=sim.RandomDistribution("uniform", (1, 2)), delay=0.7)
+    single, twin, other_twin = rows(projection)[:, 2]
+    assert single != twin == other_twin
+    projection[2].delay = 1.5
+    assert [each.delay for each in projection.connections] == [0.7, 0.7, 1.5]
+
+
+def test_parameters_are_read_and_set_through_views_cells_and_assemblies():
+    a, b = neurons(4, tau_m=lambda i: 10.0 + i), neurons(2)
+    a[1:][::2].set(tau_m=[1.0, 2.0])
+    b[1].tau_m = 5.0
+    (a + b).set(cm=0.5)
+    assert (a + b).get("tau_m").tolist() == [10, 1, 12, 2, 20, 5]
+    assert a.get(["cm", "v_rest"]) == [0.5, -65.0]
+    assert a[2].tau_m == 12
+    a[2:].initialize(v=[-1, -2])
+    a[0].set_initial_value("v", -3.0)
+    assert [cell.get_initial_value("v") for cell in a] == [-3, -65, -1, -2]
+    with pytest.raises(errors.NonExistentParameterError, match="tau_x"):
+        a.get("tau_x")
+
+
+@pytest.mark.parametrize(
+    ("model", "parameters", "message"),
+    [
+        (sim.IF_curr_exp, {"tau_m": 0.0}, "tau_m of 'odd' must be above 0"),
+        (sim.IF_curr_delta, {"v_rest": np.nan}, "v_rest of 'odd' must be a finite number"),
+        (sim.SpikeSourcePoisson, {"rate": -1.0}, "rate of 'odd' must be 0 or more"),
+        (sim.SpikeSourceArray, {"spike_times": [2, 1]}, "'odd' must be in increasing order"),
+    ],
+)
+def test_a_senseless_parameter_is_refused(model, parameters, message):
+    with pytest.raises(errors.InvalidParameterValueError, match=message):
+        sim.Population(2, model(**parameters), label="odd")
+    sim.run(1.0)
+
+
+def test_other_models_are_not_available():
+    models = ["IF_curr_exp", "IF_curr_delta", "SpikeSourceArray", "SpikeSourcePoisson"]
+    assert sim.list_standard_models() == models
+    for name in ("IF_cond_exp", "IF_curr_alpha", "Izhikevich", "STDPMechanism", "ACSource"):
+        with pytest.raises(NotImplementedError, match=f"The {name} model is not available"):
+            getattr(sim, name)()
+    for model in (sim.IF_cond_exp, standard_cells.IF_cond_exp()):
+        with pytest.raises(NotImplementedError, match="The IF_cond_exp model is not available"):
+            sim.Population(1, model)
+
+
+def test_delays_keep_to_the_grid_and_the_limits():
+    def delay(ms):
+        synapse = sim.StaticSynapse(delay=ms)
+        return sim.Projection(neurons(1), neurons(2), sim.AllToAllConnector(), synapse)[0].delay
+
+    assert sim.get_min_delay() == delay(None) == 0.1
+    with pytest.warns(errors.RoundingWarning, match="from '1 cells' to '2 cells'"):
+        assert [delay(0.24), delay(0.25)] == [0.2, 0.3]
+    for ms in (0.0, 0.04, -1.0, 1e9):
+        with pytest.raises(errors.ConnectionError, match=r"from '1 cells' to '2 cells'.* ms"):
+            delay(ms)
+    sim.setup(timestep=0.1, min_delay=0.5, max_delay=2.0, threads=8, spike_precision="on_grid")
+    assert (sim.get_min_delay(), sim.get_max_delay(), delay(None), delay(2.0)) == (0.5, 2, 0.5, 2)
+    for ms, limit in ((0.4, "min_delay"), (2.1, "max_delay")):
+        with pytest.raises(errors.ConnectionError, match=limit):
+            delay(ms)
+
+
+def test_signs_of_weights_follow_pynn():
+    def project(connector, weight, receptor):
+        synapse = sim.StaticSynapse(weight=weight)
+        return sim.Projection(neurons(1), neurons(1), connector, synapse, receptor_type=receptor)
+
+    assert project(sim.AllToAllConnector(), -1.0, None).receptor_type == "inhibitory"
+    with pytest.raises(errors.ConnectionError, match="must be negative"):
+        project(sim.AllToAllConnector(), 1.0, "inhibitory")
+    with pytest.warns(UserWarning, match="positive weights on the inhibitory receptor"):
+        project(sim.FromListConnector([(0, 0)]), 1.0, "inhibitory")
+
+
+def test_impossible_connections_are_refused():
+    cells, sources = neurons(2), sim.Population(2, sim.SpikeSourcePoisson(), label="noise")
+    with pytest.raises(errors.ConnectionError, match="cell 2 of '2 cells'"):
+        sim.Projection(cells, cells, sim.FromListConnector([(0, 2)]))
+    with pytest.raises(errors.ConnectionError, match="'noise' has spike sources"):
+        sim.Projection(cells, sources, sim.AllToAllConnector())
+    sim.setup()
+    with pytest.raises(ValueError, match="'2 cells' was made before the last setup"):
+        sim.Projection(cells, neurons(1), sim.AllToAllConnector())
+
+
+def test_a_synapse_costs_a_few_bytes():
+    cells = neurons(2000)
+    connector = sim.FixedProbabilityConnector(0.1, allow_self_connections=False)
+    tracemalloc.start()
+    projection = sim.Projection(cells[1:], cells, connector, sim.StaticSynapse(weight=0.1))
+    projection.set(weight=0.2)
+    kept, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert kept < 10 * len(projection)
+    assert peak < 40 * len(projection)
