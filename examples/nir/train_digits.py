@@ -58,7 +58,7 @@ def train(x: Floats, labels: NDArray[np.int64], epochs: int) -> list[Floats]:
     """Adam, with a tenth of the input spikes dropped at random."""
     rng = np.random.default_rng(0)
     shapes = [(HIDDEN, 64), (HIDDEN,), (10, HIDDEN), (10,)]
-    weights = [rng.normal(0, 0.1, shape) for shape in shapes]
+    weights: list[Floats] = [rng.normal(0, 0.1, shape) for shape in shapes]
     means, squares = ([np.zeros(shape) for shape in shapes] for _ in range(2))
     for epoch in range(epochs):
         rate = 0.005 * (1 - epoch / epochs)

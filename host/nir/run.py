@@ -116,7 +116,7 @@ def run_graph(
             earlier += core.events
             if core.clocks is not None:
                 clocks = (clocks or 0) + core.clocks
-            clipped |= core.state()["saturated"] != 0
+            clipped[core.saturated()] = True
 
     def shaped(arrays: Mapping[str, NDArray[Any]]) -> Arrays:
         result = {}

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,6 +13,8 @@ import pytest
 
 from spikeheap.errors import RunError
 from spikeheap.nir import run, run_graph
+from spikeheap.tb.board.simulated import LIF, SimulatedBoard
+from spikeheap.tb.board.terminal import terminal
 from spikeheap.tb.nir.graphs import CASES, DATA, DT, Parts, entry, graph
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "nir"
@@ -138,7 +141,7 @@ def test_a_spike_between_steps_is_an_error(misjudged):
     [
         *(("cpu", case, 30) for case in CASES),
         *(("verilator", case, 30) for case in CASES if not case.startswith("convolutions")),
-        ("icarus", "every_neuron", 4),
+        ("icarus", "recurrent", 4),
     ],
 )
 def test_every_engine_gives_the_same(engine, case, steps):
@@ -151,6 +154,14 @@ def test_every_engine_gives_the_same(engine, case, steps):
     assert any(golden.spikes.values())
     assert_same(other.layers, golden.layers)
     assert (other.clocks is None) == (engine == "cpu")
+
+
+def test_the_board_gives_the_same():
+    network, x = CASES["long_loop"](Parts(steps=8))
+    with closing(SimulatedBoard(LIF)) as board, terminal(board.exchange) as port:
+        found = run_graph(network, [x, x], DT, engine="board", port=port, sample_axis=0)
+    assert any(found.spikes.values()) and found.clocks > 0
+    assert_same(found.layers, run_graph(network, [x, x], DT, sample_axis=0).layers)
 
 
 def test_the_verilog_reads_braille():
