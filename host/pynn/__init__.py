@@ -15,11 +15,8 @@ from pyNN import errors, random, space
 from pyNN.connectors import (
     CloneConnector,
     CSAConnector,
-    FixedNumberPostConnector,
     FixedNumberPreConnector,
-    FixedTotalNumberConnector,
     FromListConnector,
-    SmallWorldConnector,
 )
 from pyNN.core import IndexBasedExpression
 from pyNN.network import Network
@@ -32,9 +29,12 @@ from spikeheap.pynn.connectors import (
     ArrayConnector,
     DisplacementDependentProbabilityConnector,
     DistanceDependentProbabilityConnector,
+    FixedNumberPostConnector,
     FixedProbabilityConnector,
+    FixedTotalNumberConnector,
     IndexBasedProbabilityConnector,
     OneToOneConnector,
+    SmallWorldConnector,
 )
 from spikeheap.pynn.control import (
     NativeRNG,

@@ -1,12 +1,15 @@
 """The functions of PyNN's API."""
 
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
 from pyNN import common, random
 from pyNN.common.control import DEFAULT_MAX_DELAY, DEFAULT_MIN_DELAY, DEFAULT_TIMESTEP
 
+from spikeheap.engines.lif import open_engine
+from spikeheap.engines.lif.quantise import Cells, quantise
 from spikeheap.errors import InputError
 from spikeheap.pynn import grid, models, simulator
 from spikeheap.pynn.connectors import FixedProbabilityConnector
@@ -25,6 +28,7 @@ def setup(
     `max_delay`: the longest delay that a synapse may have.
     `engine`: "cpu" (the default), "golden", "icarus", "verilator" or "board".
     `port`: the board's serial device.
+    `check`: whether the engine "verilator" compares itself with the golden model (it does).
     `rng_seed`: the seed of the Poisson sources.
 
     Keywords meant for other simulators are ignored.
@@ -35,7 +39,8 @@ def setup(
     max_delay = extra_params.pop("max_delay", None) or DEFAULT_MAX_DELAY
     common.setup(timestep, min_delay, max_delay=max_delay, **extra_params)
     engine = extra_params.get("engine", "cpu")
-    options = Options(port=extra_params.get("port") if engine == "board" else None)
+    port = extra_params.get("port") if engine == "board" else None
+    options = Options(port=port and str(port), check=bool(extra_params.get("check", True)))
     if engine == "board" and not options.port:
         raise InputError('the engine board needs its serial device, as in port="/dev/ttyUSB0"')
     check_engine(engine, options)
@@ -47,7 +52,15 @@ def setup(
     simulator.state = simulator.State(
         float(timestep), (least, most), engine, options, np.ravel(seed).tolist()
     )
+    if engine == "cpu":
+        _load_compiled_code()
     return rank()
+
+
+@cache
+def _load_compiled_code() -> None:
+    """Now, so that a script that times its first run times only that."""
+    open_engine("cpu", quantise(Cells(count=1))).close()
 
 
 def end(compatible_output: bool = True) -> None:

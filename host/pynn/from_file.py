@@ -8,6 +8,7 @@ import numpy as np
 from pyNN import connectors, errors
 from pyNN.recording.files import BaseFile
 
+from spikeheap.errors import InputError
 from spikeheap.pynn.alerts import warn
 from spikeheap.reader.edges import Edges, read_edges
 
@@ -47,7 +48,11 @@ class FromFileConnector(connectors.FromFileConnector):
     @cached_property
     def _edges(self) -> Edges:
         given = f"{self.file}.0" if self.distributed else self.file  # the part of MPI rank 0
-        return read_edges(given, columns=self._columns, matrix=self._matrix)
+        try:
+            return read_edges(given, columns=self._columns, matrix=self._matrix)
+        except InputError as error:  # it speaks of the command line's flags
+            message = str(error).replace("--columns", "columns=").replace("--matrix", "matrix=True")
+            raise InputError(message) from None
 
     def connect(self, projection: Any) -> None:
         if isinstance(self.file, BaseFile):

@@ -18,6 +18,15 @@ def untranslated(model: Any) -> dict[str, Any]:
     return build_translations(*((name, name) for name in model.default_parameters))
 
 
+def with_rows_as_trains(parameters: dict[str, Any]) -> dict[str, Any]:
+    """PyNN takes a list of arrays for `spike_times`, but no matrix."""
+    times = parameters.get("spike_times")
+    is_matrix = isinstance(times, np.ndarray) and times.ndim == 2
+    return (
+        {**parameters, "spike_times": list(parameters["spike_times"])} if is_matrix else parameters
+    )
+
+
 class IF_curr_exp(cells.IF_curr_exp):
     __doc__ = cells.IF_curr_exp.__doc__
     translations = untranslated(cells.IF_curr_exp)
@@ -32,6 +41,9 @@ class SpikeSourceArray(cells.SpikeSourceArray):
     __doc__ = cells.SpikeSourceArray.__doc__
     translations = untranslated(cells.SpikeSourceArray)
 
+    def __init__(self, **parameters: Any) -> None:
+        super().__init__(**with_rows_as_trains(parameters))
+
 
 class SpikeSourcePoisson(cells.SpikeSourcePoisson):
     __doc__ = cells.SpikeSourcePoisson.__doc__
@@ -43,7 +55,7 @@ class StaticSynapse(synapses.StaticSynapse):
     translations = untranslated(synapses.StaticSynapse)
 
     def _get_minimum_delay(self) -> float:
-        return simulator.state.min_delay
+        return simulator.state.default_delay
 
 
 CELL_TYPES = (IF_curr_exp, IF_curr_delta, SpikeSourceArray, SpikeSourcePoisson)

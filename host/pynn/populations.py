@@ -1,5 +1,6 @@
-"""Populations, views and assemblies. A cell's ID is its place among all cells made since `setup`."""
+"""Populations, views and assemblies. A cell's ID is its place among all made since `setup`."""
 
+import os
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,11 @@ class _Group:
                 part.recorder.record(variables, part.all_cells, sampling_interval, locations)
         if io and variables is not None:
             simulator.state.write_on_end.append((self, variables, io))
+
+    def write_data(self, io: Any, *arguments: Any, **keywords: Any) -> None:
+        """Write what `get_data` gives to a Neo IO, or to a file whose suffix tells the format."""
+        io = os.fspath(io) if isinstance(io, os.PathLike) else io
+        super().write_data(io, *arguments, **keywords)  # type: ignore[misc]
 
     def _parts(self) -> list[Any]:
         return [self]
@@ -110,6 +116,11 @@ class _Cells(_Group):
             root.initial_values[name] = LazyArray(simplify(values), shape=(root.size,), dtype=float)
             root._state.circuit.initialized.append((name, self._ids, values[self._index]))
             root._state.circuit.changed.add("initial")
+
+    def set(self, **parameters: Any) -> None:
+        """Set parameters, each to a number, an array, a `RandomDistribution` or a function of the
+        index."""
+        super().set(**models.with_rows_as_trains(parameters))  # type: ignore[misc]
 
     def _set_cell_initial_value(self, id: ID, variable: str, value: float) -> None:
         id.as_view().initialize(**{variable: value})

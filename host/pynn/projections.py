@@ -82,6 +82,8 @@ class Projection(common.Projection):
         self._join()
         pre, post, weight, delay = (np.concatenate(self._joined.pop(0)) for _ in _COLUMNS)
         self._pre, self._post = pre, post
+        if not getattr(connector, "allow_self_connections", True):
+            self._report_loops()
         self._values: dict[str, np.ndarray] = {}
         """Weights, and delays in ticks. A value that all synapses share is stored once."""
         self._store({"weight": weight, "delay": delay})
@@ -127,6 +129,14 @@ class Projection(common.Projection):
                     f"the list for {self._name} names cell {wrong[0]:g} of {end.label!r}, "
                     f"which has {end.size} cells"
                 )
+
+    def _report_loops(self) -> None:
+        """PyNN's connectors with a fixed number look for them only if both ends are the same."""
+        if count := np.count_nonzero(self._pre_ids[self._pre] == self._post_ids[self._post]):
+            warn(
+                f"{self._name} connects {count:,} cells to themselves: its connector heeds "
+                "allow_self_connections only if both ends are the same cells"
+            )
 
     def _store(self, columns: dict[str, np.ndarray], where: slice | None = None) -> None:
         """Check the values, and then keep them all."""

@@ -33,7 +33,7 @@ class State(common.control.BaseState):
         """`delays` are the user's own limits, in ms."""
         super().__init__()
         self.dt, self.segment_counter = dt, 0
-        self.min_delay = delays[0] or dt
+        self._least_delay, self.default_delay = delays[0], delays[0] or dt
         self.max_delay = min(delays[1] or math.inf, float(grid.time(MAX_DELAY, dt)))
         self.circuit = Circuit(dt)
         self.runner = Runner(self.circuit, engine, options or Options(), list(seed))
@@ -45,6 +45,12 @@ class State(common.control.BaseState):
     @property
     def t(self) -> float:
         return float(grid.time(self.tick, self.dt))
+
+    @property
+    def min_delay(self) -> float:
+        """The user's limit, or else the shortest delay in the network."""
+        ticks = (each._values["delay"].min() for each in self.circuit.projections if len(each))
+        return self._least_delay or float(grid.time(min(ticks, default=1), self.dt))
 
     def run_until(self, ms: float) -> None:
         self.running = True
@@ -75,11 +81,11 @@ class State(common.control.BaseState):
 
     def delay_ticks(self, delays: np.ndarray, owner: str) -> np.ndarray:
         ticks = grid.nearest(delays, self.dt)
-        least, most = grid.nearest([self.min_delay, self.max_delay], self.dt)
+        least, most = grid.nearest([self.default_delay, self.max_delay], self.dt)
         for wrong, limit in (
             (ticks < 1, f"the shortest is one time step, {self.dt:g} ms"),
             (ticks > MAX_DELAY, f"the core holds {MAX_DELAY:,} steps, {MAX_DELAY * self.dt:g} ms"),
-            (ticks < least, f"min_delay is {self.min_delay:g} ms"),
+            (ticks < least, f"min_delay is {self.default_delay:g} ms"),
             (ticks > most, f"max_delay is {self.max_delay:g} ms"),
         ):
             if wrong.any():

@@ -191,8 +191,9 @@ class Translation:
         ms, dt = self._circuit.column("tau_refrac"), self._circuit.dt
         ticks = grid.ceiling(ms, dt)  # as in NEST
         if len(wrong := np.flatnonzero(ticks > MAX_REFRACTORY)):
+            label = self._circuit.owners(wrong)[0].label
             raise LimitError(
-                f"{self._circuit.owners(wrong)[0].label!r} has a tau_refrac of {ms[wrong[0]]:g} ms, "
+                f"{label!r} has a tau_refrac of {ms[wrong[0]]:g} ms, "
                 f"but the core holds {MAX_REFRACTORY:,} steps, {MAX_REFRACTORY * dt:g} ms"
             )
         return ticks
