@@ -40,7 +40,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         nargs="?",
         type=Path,
         metavar="PICTURE",
-        help="a PNG, JPEG, TIFF, BMP, PGM, GIF or WebP file",
+        help="a PNG, JPEG, TIFF, BMP, PGM, GIF, WebP, AVIF or HEIC file",
     )
     source.add_argument("--example", action="store_true", help="use the bundled photograph")
     parser.add_argument(
@@ -51,6 +51,12 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         type=Path,
         metavar="OUT.npy",
         help="write each pixel's segment number as a NumPy array",
+    )
+    parser.add_argument(
+        "--white",
+        type=float,
+        metavar="X",
+        help="the sample that is white, such as 4095 for a 12-bit camera in a 16-bit file",
     )
     add_run_options(parser)
     parser.set_defaults(handler=_segment)
@@ -75,7 +81,7 @@ def _segment(args: argparse.Namespace) -> None:
     )
     if args.output:
         format_for(args.output)
-    image = read_levels(source, settings.model.pixel_bits)
+    image = read_levels(source, settings.model.pixel_bits, args.white)
 
     with Progress() as progress:
 

@@ -38,7 +38,7 @@ def quantise(
         fitting = Context(prec=2, rounding=ROUND_DOWN).create_decimal(repr(largest))
         return f"--weight-scale {float(fitting):g}"
 
-    if not (np.abs(whole) <= top).all():
+    if not ((whole >= -top) & (whole <= top)).all():
         worst = np.abs(weights) == np.abs(weights).max()
         bits = int(min(np.abs(whole).max(), 1 << MAX_WEIGHT_BITS)).bit_length()
         widen = (
@@ -68,8 +68,11 @@ def quantise(
 
 def rounded(weights: Floats, scale: float, model: Model) -> Floats:
     with np.errstate(over="ignore"):
-        return np.rint(model.threshold * weights * scale)
+        scaled = model.threshold * weights * scale
+    return np.rint(scaled, out=scaled)
 
 
 def largest_scale(weights: Floats, model: Model) -> float:
-    return ((1 << model.weight_bits) - 1) / model.threshold / float(np.abs(weights).max())
+    return (
+        ((1 << model.weight_bits) - 1) / model.threshold / float(max(weights.max(), -weights.min()))
+    )

@@ -1,7 +1,8 @@
 """From any kind of pixel to the grey that a viewer shows."""
 
 import io
-import logging
+import re
+import sys
 from contextlib import suppress
 from typing import Any, BinaryIO
 
@@ -10,25 +11,63 @@ from numpy.typing import NDArray
 from PIL import ExifTags, Image, ImageFile
 
 from spikeheap.pictures.scale import Levels
+from spikeheap.pictures.span import (
+    WHITE,
+    Span,
+    largest_sample,
+    span_of_16_bits,
+    span_of_numbers,
+    stretch,
+)
+from spikeheap.pictures.tiff import load_tiff
 
-_WHITE = 65535
+_LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 _UNSIGNED, _SIGNED = 1, 2  # sample formats of TIFF
 _PNG_STRETCH = {"L;2": 85, "L;4": 17}  # Pillow stretches these to 8 bits, but not their key
+_PNG_KEYED = (*_PNG_STRETCH, "RGB;16B")
 
 
-def to_grey(picture: ImageFile.ImageFile, file: BinaryIO) -> Levels:
+def to_grey(picture: ImageFile.ImageFile, file: BinaryIO, white: float | None) -> Levels:
     """Decode `picture`, just opened from `file`: upright, on white, and with white at the largest
-    value of the result's type."""
-    packing = str(picture.tile[0].args) if picture.format == "PNG" else ""
-    picture.load()
-    if picture.mode == "F" or picture.mode.startswith("I") or _sample_format(picture) == _SIGNED:
+    value of the result's type. `white` is the sample that stands for it, if not the file's own."""
+    packing, largest = _packing(picture), largest_sample(picture)
+    _load(picture)
+    span: Span | None = None if white is None else (0, white)
+    if picture.mode == "F" or _sample_format(picture) == _SIGNED or largest > WHITE:
+        return _upright(_numbers_grey(picture, span), picture)
+    if span is None and largest == WHITE:
+        span = span_of_16_bits(picture)
+    keyed = packing in _PNG_KEYED and "transparency" in picture.info
+    grey: Levels
+    if picture.mode.startswith("I"):
         grey = _deep_grey(picture)
-    elif packing in ("L;2", "L;4", "RGB;16B") and "transparency" in picture.info:
-        grey = np.array(picture.convert("L"))
-        grey[_keyed(picture, packing, file)] = 255
+    elif span and picture.mode == "RGB" and re.fullmatch("RGBX?;16[BLN]", packing):
+        grey = np.rint(_whole_samples(picture, packing, file) @ _LUMA).astype(np.uint16)
     else:
-        grey = np.asarray(_shallow_grey(picture))
+        grey = np.array(picture.convert("L")) if keyed else np.asarray(_shallow_grey(picture))
+    if keyed:
+        grey[_keyed(picture, packing, file)] = np.iinfo(grey.dtype).max
+    if span:
+        step = np.iinfo(grey.dtype).max / largest
+        grey = stretch(grey, span[0] * step, span[1] * step)
+    if picture.mode.startswith("I") and _zero_is_white(picture):
+        grey = ~grey
     return _upright(grey, picture)
+
+
+def _packing(picture: ImageFile.ImageFile) -> str:
+    args = picture.tile[0].args if picture.tile else ""
+    return str(args[0] if isinstance(args, tuple) and args else args)
+
+
+def _load(picture: ImageFile.ImageFile) -> None:
+    if picture.format == "TIFF":
+        load_tiff(picture)
+    picture.load()
+
+
+def _zero_is_white(picture: Image.Image) -> bool:
+    return getattr(picture, "tag_v2", {}).get(ExifTags.Base.PhotometricInterpretation) == 0
 
 
 def _sample_format(picture: Image.Image) -> int:
@@ -66,50 +105,41 @@ def _keyed(picture: Image.Image, packing: str, file: BinaryIO) -> NDArray[np.boo
     key = picture.info["transparency"]
     if packing in _PNG_STRETCH:
         return np.asarray(np.asarray(picture) == key * _PNG_STRETCH[packing])
-    # Pillow keeps the high bytes of 16-bit colour. Decoding in the other byte order gives the low.
-    with Image.open(file, formats=["PNG"]) as low:
-        low.tile = [tile._replace(args="RGB;16L") for tile in low.tile]
-        samples = np.asarray(picture).astype(np.uint16) << 8 | np.asarray(low)
-    return np.asarray((samples == key).all(axis=2))
+    return np.asarray((_whole_samples(picture, packing, file) == key).all(axis=2))
+
+
+def _whole_samples(picture: Image.Image, packing: str, file: BinaryIO) -> NDArray[np.uint16]:
+    """Pillow keeps the high bytes of 16-bit colour. The other byte order gives the low ones."""
+    big = packing.endswith("B") or (packing.endswith("N") and sys.byteorder == "big")
+    other = packing[:-1] + ("L" if big else "B")
+    with Image.open(file, formats=["PNG", "TIFF"]) as low:
+        low.tile = [
+            tile._replace(args=(other, *tile.args[1:]) if isinstance(tile.args, tuple) else other)
+            for tile in low.tile
+        ]
+        _load(low)
+        return np.asarray(np.asarray(picture).astype(np.uint16) << 8 | np.asarray(low))
 
 
 def _deep_grey(picture: Image.Image) -> Levels:
     values = np.asarray(picture)
-    tags = getattr(picture, "tag_v2", {})
-    if picture.mode.startswith("I;16") or (picture.format, picture.mode) == ("PPM", "I"):
-        grey = values.astype(np.uint16)
-        if tags.get(ExifTags.Base.BitsPerSample) == (12,):
-            grey = (grey << 4 | grey >> 8).astype(np.uint16)
-    else:
-        # Pillow takes all 8-bit samples as unsigned, and all 32-bit ones as signed.
-        if picture.mode == "L":
-            values = values.view(np.int8)
-        elif picture.mode == "I" and _sample_format(picture) == _UNSIGNED:
-            values = values.view(np.uint32)
-        grey = _ranged(values)
-    if tags.get(ExifTags.Base.PhotometricInterpretation) == 0:  # zero is white
-        grey = ~grey
+    grey = values.astype(np.uint16)
+    if getattr(picture, "tag_v2", {}).get(ExifTags.Base.BitsPerSample) == (12,):
+        grey = (grey << 4 | grey >> 8).astype(np.uint16)
     if "transparency" in picture.info:
-        grey[values == picture.info["transparency"]] = _WHITE
+        grey[values == picture.info["transparency"]] = WHITE
     return grey
 
 
-def _ranged(values: np.ndarray) -> NDArray[np.uint16]:
-    """Floats and signed or 32-bit integers, for which a file states no black and white."""
-    finite = values[np.isfinite(values)]
-    low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
-    if values.dtype.kind == "f" and low >= -0.1 and high <= 1.1:  # filters overshoot a little
-        low, high = 0, 1
-    elif low >= 0 and high <= 255 and np.array_equal(finite, np.rint(finite)):
-        low, high = 0, 255
-    else:
-        logging.getLogger("spikeheap").warning(
-            f"the picture states no range: taking {low:g} as black and {high:g} as white"
-        )
-    scaled = np.subtract(values, low, dtype=np.float64)
-    scaled *= _WHITE / (high - low or 1)
-    np.nan_to_num(scaled, copy=False).clip(0, _WHITE, out=scaled)
-    return np.asarray(scaled.round(out=scaled), np.uint16)
+def _numbers_grey(picture: ImageFile.ImageFile, span: Span | None) -> Levels:
+    values = np.asarray(picture)
+    # Pillow takes all 8-bit samples as unsigned, and all 32-bit ones as signed.
+    if picture.mode == "L":
+        values = values.view(np.int8)
+    elif picture.mode == "I" and _sample_format(picture) == _UNSIGNED:
+        values = values.view(np.uint32)
+    grey = stretch(values, *span or span_of_numbers(picture, values))
+    return ~grey if _zero_is_white(picture) else grey
 
 
 def _upright(grey: Levels, picture: Image.Image) -> Levels:

@@ -65,7 +65,7 @@ def read_edges(
 
     def edges(table: Table, neurons: Neurons, sources: Ints, targets: Ints, both: Any) -> Edges:
         mirrored = np.flatnonzero(both & (sources != targets))
-        ends = np.append(sources, targets[mirrored]), np.append(targets, sources[mirrored])
+        ends = _joined(sources, targets[mirrored]), _joined(targets, sources[mirrored])
         weights = None if weight is None else np.full(len(ends[0]), float(weight))
         return Edges(
             neurons,
@@ -98,4 +98,8 @@ def _numbers(table: Table, column: str, mirrored: Ints) -> Floats | None:
     if column not in table.columns:
         return None
     values = table.numbers(column)
-    return np.append(values, values[mirrored])
+    return _joined(values, values[mirrored])
+
+
+def _joined(values: Any, more: Any) -> Any:
+    return np.append(values, more) if len(more) else values

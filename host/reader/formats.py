@@ -22,7 +22,7 @@ from spikeheap.reader.columns import Wanted
 from spikeheap.reader.layout import NO_ROW, SEPARATORS, Layout, is_number
 from spikeheap.reader.objects import as_column, from_matrix, from_object
 from spikeheap.reader.table import Table
-from spikeheap.reader.text import read_text
+from spikeheap.reader.text import FIRST_PEEK, read_text
 
 log = logging.getLogger(__name__)
 
@@ -78,10 +78,12 @@ def _from_file(file: Any, origin: str, wanted: Wanted, peek: Callable[[Table], N
         return from_object(graph, origin, wanted)
     elif head.startswith("%%MatrixMarket"):
         with _library("scipy.io", origin, "Matrix Market") as scipy_io:
-            matrix = scipy_io.mmread(io.BytesIO(text.read().lstrip().encode() + b"\n"))
+            matrix = scipy_io.mmread(io.BytesIO((text.read() + "\n").lstrip().encode()))
         table = from_object(matrix, origin, replace(wanted, matrix=True))
         if "pattern" in head.partition("\n")[0].lower():
             del table.columns["weight"]
+        if len(table.columns["source"]) > FIRST_PEEK:
+            peek(replace(table, columns={k: v[:FIRST_PEEK] for k, v in table.columns.items()}))
         return table
     return _dense(text, origin) if wanted.matrix else read_text(text, origin, wanted, peek)
 

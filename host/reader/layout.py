@@ -17,6 +17,7 @@ PADDING = "\0\u200b\ufeff \t\r\n\u00a0\u2009\u202f\u3000"
 COMMENT = re.compile(rf"^[ \t]*(?!{SPREADSHEET_ERROR})#.*", re.MULTILINE)
 PYNN_HEADER = re.compile(r"# *columns *= *[\[(](?:'i', 'j',?)?(.*)[\])]")
 NO_ROW = re.compile(rf'{COMMENT.pattern}|"# |%|sep=.$|[,;"{PADDING}]*$')
+OUTER_BRACE = re.compile(r"\{(?<![:,] \{)(?<![(\[]\{)")
 WIDEST_LIST = 7  # NEST writes source, target, weight, delay, and a distance in three dimensions
 
 is_number = re.compile(NUMBER, re.ASCII).fullmatch
@@ -37,10 +38,12 @@ class Layout:
     def tidy(self, text: str) -> str:
         """Lines as plain CSV."""
         if self.attributes:
-            text = re.sub(r"\{.*\}", r'"\g<0>"', text.replace('"', "'"))
+            text = OUTER_BRACE.sub('"{', text.replace('"', "'"))
+            text = re.sub(r"(?m)\}[ \t]*(#[^'\n]*)?$", '}"', text)
         if self.separator == " ":
-            text = re.sub(r' # [^"\n]*$', "", text.replace("\t", " "), flags=re.MULTILINE)
-            while "  " in text and '"' not in text:
+            text = text.replace("\t", " ")
+            text = re.sub(r'(?m) # [^"\n]*$', "", text) if "#" in text else text
+            while '"' not in text and "  " in text:
                 text = text.replace("  ", " ")
             text = text.replace(" \n", "\n").replace("\n ", "\n").strip(" ")
         return text
@@ -90,7 +93,7 @@ def _best_header(lines: list[str], rows: list[tuple[int, str]], wanted: Wanted) 
     found = []
     for number, line in enumerate(lines, 1):
         if pynn := PYNN_HEADER.match(line.replace('"', "'")):
-            line = "# i j " + " ".join(re.findall(r"\w+", pynn[1]))
+            line = "\t".join(["# i", "j", *re.findall(r"\w+", pynn[1])])
         if not hint.search(fold(line)):
             continue
         below = next((row for later, row in rows if later > number), "")

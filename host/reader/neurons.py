@@ -127,7 +127,9 @@ def whole_number(label: str) -> int | None:
 
 
 def _first_rows(codes: NDArray[np.int32]) -> Ints:
-    return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+    return np.searchsorted(
+        np.maximum.accumulate(codes), np.arange(codes.max(initial=-1) + 1, dtype=codes.dtype)
+    )
 
 
 def _loose(name: str) -> str:

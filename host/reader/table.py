@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -56,7 +57,11 @@ class Table:
 
     def labels(self, column: str) -> tuple[list[str], NDArray[np.int32]]:
         """A column of neurons: its distinct cells as they first appear, and each row's index."""
-        encoded = self.columns[column].combine_chunks().dictionary_encode("encode")
+        cells = self.columns[column]
+        with suppress(pa.ArrowException):  # integers hash faster than text; 007 must stay text
+            if pc.sum(pc.starts_with(cells, "0")) == pc.sum(pc.equal(cells, "0")):
+                cells = cells.cast(pa.uint64())
+        encoded = cells.dictionary_encode("encode").combine_chunks()
         cells, codes = encoded.dictionary, np.asarray(encoded.indices)
         if not pa.types.is_string(cells.type):
             fractions = np.modf(np.nan_to_num(np.asarray(cells, np.float64), nan=0.5, posinf=0.5))[
@@ -81,12 +86,13 @@ class Table:
             values = np.asarray(cells, np.float64)
         else:
             try:
-                values = _floats(cells)
+                values = _floats(cells, self.mark)
             except pa.ArrowInvalid:
                 cells = _plain(cells)
                 valid = pc.utf8_rtrim(pc.if_else(matches(cells, NUMBER), cells, "nan"), " %")
-                values = _floats(valid) / np.where(pc.ends_with(cells, "%"), 100, 1)
-            if self.mark and (unsure := matches(cells, MAYBE_THOUSANDS)).any():
+                values = _floats(valid, ",") / np.where(pc.ends_with(cells, "%"), 100, 1)
+            large = self.mark and ((values >= 1) | (values <= -1)).any()
+            if large and (unsure := matches(cells, MAYBE_THOUSANDS)).any():
                 has = {mark: np.asarray(pc.match_substring(cells, mark)) for mark in ".,"}
                 sure = "".join(mark for mark in has if has[mark][~unsure].any()) or self.mark
                 if not whole and sure in has:
@@ -101,8 +107,9 @@ def matches(cells: pa.ChunkedArray, pattern: str) -> NDArray[np.bool_]:
     return np.asarray(pc.match_substring_regex(cells, f"^({pattern})$"), bool)
 
 
-def _floats(cells: pa.ChunkedArray) -> Floats:
-    return np.asarray(pc.replace_substring(cells, ",", ".").cast(pa.float64()))
+def _floats(cells: pa.ChunkedArray, mark: str) -> Floats:
+    cells = pc.replace_substring(cells, ",", ".") if mark == "," else cells
+    return np.asarray(cells.cast(pa.float64()))
 
 
 def _plain(cells: pa.ChunkedArray) -> pa.ChunkedArray:

@@ -25,7 +25,7 @@ BLOCK = 1 << 20
 """Characters that are split at once."""
 HEAD = 2000
 """Lines in which the header is looked for."""
-FIRST_PEEK = 1_000_000
+FIRST_PEEK = 500_000
 UNDIRECTED = re.compile(r"# *Undirected graph|% *sym ")  # as SNAP and KONECT say it
 
 Part = tuple[Any, list[Any]]
@@ -43,11 +43,10 @@ def read_text(text: TextIO, origin: str, wanted: Wanted, peek: Callable[[Table],
     parts: list[Part] = []
 
     def table() -> Table:
-        numbers = np.concatenate([numbers for numbers, _ in parts])
         columns = map(pa.chunked_array, zip(*(columns for _, columns in parts), strict=True))
         return Table(
             origin,
-            lambda row: f"{origin}, line {numbers[row]}",
+            lambda row: f"{origin}, line {np.concatenate([part[0] for part in parts])[row]}",
             dict(zip(layout.positions, columns, strict=True)),
             mark="," if layout.separator == ";" else ".",
             undirected=undirected,
@@ -69,20 +68,23 @@ def _regular(block: str, layout: Layout) -> Part | None:
     """Both ways to split count lines from 1, and add the number of the line after the block."""
     if "#" in block and layout.comments:
         block = COMMENT.sub("", block)
+    width = len(layout.split(block.lstrip("\n").partition("\n")[0]))
     block = layout.tidy(block.removesuffix("\n") + "\n")
     if '"' in block and ("  " if layout.separator == " " else ' "') in block:
         return None
-    names = [str(at) for at in range(len(layout.split(block.lstrip("\n").partition("\n")[0])) or 1)]
+    names = [str(at) for at in range(width or 1)]
     data = block.encode() + b"\n"  # a quote that does not close swallows this row
     with suppress(pa.ArrowInvalid):
         table = pyarrow.csv.read_csv(
             pa.py_buffer(data),
-            pyarrow.csv.ReadOptions(column_names=names, block_size=len(data), use_threads=False),
+            pyarrow.csv.ReadOptions(
+                column_names=names, block_size=len(data) + 1, use_threads=False
+            ),
             pyarrow.csv.ParseOptions(delimiter=layout.separator, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
         )
         if len(table) == data.count(b"\n"):
-            return np.arange(1, len(table) + 1), [c.combine_chunks() for c in table[:-1].columns]
+            return np.arange(1, len(table) + 1), table.to_batches()[0][:-1].columns
     return None
 
 
@@ -132,7 +134,14 @@ def _wanted_cells(numbers: Any, columns: list[Any], layout: Layout, origin: str)
         if not layout.attributes or at < 2:
             return columns[at]
         value = rf"'{re.escape(layout.header[at])}': (?:np\.\w+\()?'?(?P<value>[^,')}}]*)"
-        return pc.struct_field(pc.extract_regex(columns[2], value), 0).fill_null("")
+        return (
+            pc.extract_regex(columns[2].cast("binary"), value)
+            .flatten()[0]
+            .cast("string")
+            .fill_null("")
+        )
 
     found = map(column, layout.positions.values())
-    return numbers[kept], [cells if kept.all() else cells.filter(kept) for cells in found]
+    return numbers[kept].astype(np.uint32), [
+        cells if kept.all() else cells.filter(kept) for cells in found
+    ]

@@ -1,6 +1,7 @@
 """Picture files give the grey that a viewer shows, or one clear error."""
 
 import struct
+import sys
 import zlib
 
 import numpy as np
@@ -194,3 +195,105 @@ def test_the_drawing_shows_the_picture_beside_one_colour_a_segment():
     sheet = np.asarray(side_by_side(GREY, (GREY // 64).astype(np.int32)))
     assert np.array_equal(sheet[::16, :512:16, 0], GREY)
     assert len(np.unique(sheet[::16, -512::16].reshape(-1, 3), axis=0)) == 4
+
+
+# Cameras that fill only some of a file's bits
+
+TWELVE = np.rint(GREY * (4095 / 255)).astype(np.uint16)
+
+
+def tiff(path, samples, order="<", compression=1, **named):
+    """Write one row of 16-bit samples, grey or RGB, with further tags by name."""
+    strip = samples.astype(order + "u2").tobytes()
+    strip = zlib.compress(strip) if compression == 8 else strip
+    tags = {256: len(samples), 257: 1, 258: 16, 259: compression, 262: samples.ndim, 273: 8}
+    tags |= {277: samples[0].size, 279: len(strip)}
+    tags |= {ExifTags.Base[name].value: value for name, value in named.items()}
+    entries = [struct.pack(order + "HHIH2x", tag, 3, 1, tags[tag]) for tag in sorted(tags)]
+    header = (b"II" if order == "<" else b"MM") + struct.pack(order + "HI", 42, 72)
+    count = struct.pack(order + "H", len(tags))
+    path.write_bytes(b"".join([header, strip.ljust(64, b"\0"), count, *entries, bytes(4)]))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("values", "tags"),
+    [
+        (TWELVE, {281: 4095}),
+        (TWELVE + 100, {280: 100, 281: 4195}),
+        (TWELVE, {341: 4095.0}),
+        (TWELVE, {270: '<OME><Pixels Type="uint16" SignificantBits="12"/></OME>'}),
+        (GREY.astype(np.uint16) * 257, {281: 255}),  # which its samples prove wrong
+    ],
+)
+def test_a_tiff_is_scaled_to_the_range_that_it_states(reread, caplog, values, tags):
+    assert np.array_equal(reread(Image.fromarray(values), "tif", tiffinfo=tags), GREY)
+    assert not caplog.text
+
+
+def test_a_stated_range_replaces_the_stretch_of_floats(reread, caplog):
+    picture = Image.fromarray(np.array([[0, 400]], np.float32))
+    assert reread(picture, "tif", tiffinfo={340: -200.0, 341: 800.0}).tolist() == [[51, 153]]
+    assert not caplog.text
+
+
+@pytest.mark.parametrize("compression", [1, 8])
+@pytest.mark.parametrize("order", "<>")
+def test_twelve_bits_of_colour_keep_their_low_bytes(tmp_path, order, compression):
+    samples = np.array([[4095, 0, 0], [0, 4095, 0], [161, 161, 161]])
+    path = tiff(tmp_path / "colour.tif", samples, order, compression, MaxSampleValue=4095)
+    assert load_image(path).tolist() == [[76, 150, 10]]
+
+
+def test_a_stated_range_where_zero_is_white(tmp_path):
+    named = {"MaxSampleValue": 4095, "PhotometricInterpretation": 0}
+    path = tiff(tmp_path / "film.tif", np.array([4095, 3276, 0]), **named)
+    assert load_image(path).tolist() == [[0, 51, 255]]
+
+
+@pytest.mark.parametrize("suffix", ["tif", "png", "pgm", "colour.png"])
+def test_a_dark_picture_without_a_range_gets_a_notice_whose_advice_works(tmp_path, caplog, suffix):
+    path, row = tmp_path / f"dark.{suffix}", np.array([[0, 161, 2409]], np.uint16)
+    Image.fromarray(row).save(path)
+    if suffix == "colour.png":
+        png(path, (3, 1), 16, 2, row.repeat(3).astype(">u2").tobytes())
+    assert load_image(path).max() == 9
+    assert "only 12 of its 16 bits" in caplog.text and "--white 4095" in caplog.text
+    caplog.clear()
+    assert load_image(path, white=4095).tolist() == [[0, 10, 150]]
+    assert not caplog.text
+
+
+def test_white_counts_in_the_files_own_samples(tmp_path):
+    (tmp_path / "ten.pgm").write_text("P2 3 1 1023\n0 100 600\n")
+    Image.fromarray(np.array([[0, 20, 120]], np.uint8)).save(tmp_path / "eight.png")
+    Image.fromarray(np.array([[0, 0.5, 3]], np.float32)).save(tmp_path / "float.tif")
+    for name, white in (("ten.pgm", 500), ("eight.png", 100), ("float.tif", 2.5)):
+        assert load_image(tmp_path / name, white=white).tolist() == [[0, 51, 255]]
+    with pytest.raises(InputError, match="white must be a number above 0"):
+        load_image(tmp_path / "eight.png", white=0)
+
+
+# AVIF and HEIC
+
+
+@pytest.mark.parametrize("orientation", [1, 6])
+def test_avif(reread, orientation):
+    (exif := Image.Exif())[ExifTags.Base.Orientation] = orientation
+    grey = reread(PICTURE, "avif", quality=100, exif=exif)
+    assert np.abs(grey.astype(int) - np.rot90(GREY, -(orientation == 6))).max() <= 2
+
+
+@pytest.mark.parametrize(
+    ("brands", "message"),
+    [
+        (b"heic\0\0\0\0mif1heic", "no decoder for HEIC .*pip install pillow-heif"),
+        (b"mif1\0\0\0\0mif1avif", "no decoder for AVIF .*--upgrade pillow"),
+    ],
+)
+def test_a_missing_decoder_is_named_with_its_remedy(tmp_path, monkeypatch, brands, message):
+    monkeypatch.setitem(sys.modules, "pillow_heif", None)
+    monkeypatch.setitem(sys.modules, "PIL._avif", None)
+    (path := tmp_path / "IMG_0001").write_bytes(b"\0\0\0\x18ftyp" + brands + bytes(64))
+    with pytest.raises(InputError, match=message):
+        load_image(path)
