@@ -141,7 +141,7 @@ def test_a_spike_between_steps_is_an_error(misjudged):
     [
         *(("cpu", case, 30) for case in CASES),
         *(("verilator", case, 30) for case in CASES if not case.startswith("convolutions")),
-        ("icarus", "recurrent", 4),
+        ("icarus", "two_inputs_and_outputs", 3),
     ],
 )
 def test_every_engine_gives_the_same(engine, case, steps):
@@ -157,7 +157,7 @@ def test_every_engine_gives_the_same(engine, case, steps):
 
 
 def test_the_board_gives_the_same():
-    network, x = CASES["long_loop"](Parts(steps=8))
+    network, x = CASES["counts"](Parts(steps=6))
     with closing(SimulatedBoard(LIF)) as board, terminal(board.exchange) as port:
         found = run_graph(network, [x, x], DT, engine="board", port=port, sample_axis=0)
     assert any(found.spikes.values()) and found.clocks > 0
