@@ -58,7 +58,7 @@ def design_for(network: Network, options: Options) -> CoreDesign:
     least, usual = needs(network, options.pes, options.queue), CoreDesign()
     return replace(
         least,
-        neurons=min(least.pes * least.depth, MOST_NEURONS),
+        neurons=min(least.pes * least.room, MOST_NEURONS),
         synapses=0 if least.grid else 1 << address_bits(least.synapses),
         pixel_bits=least.pixel_bits if least.grid else usual.pixel_bits,
         weight_bits=max(least.weight_bits, usual.weight_bits),

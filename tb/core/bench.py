@@ -139,6 +139,8 @@ class CheckedDriver(Driver):
     All state is read back after the first run, the second, the fourth and so on, and at the end.
     """
 
+    reads_back = True
+
     def __init__(
         self, bench: Bench, network: Network, progress: Callable[[int], None] = lambda events: None
     ) -> None:
@@ -161,7 +163,7 @@ class CheckedDriver(Driver):
             raise
         self._scoreboard.check_stop(self.events - before, spikes if record else None, None)
         self._runs += 1
-        if self._runs.bit_count() == 1:
+        if self.reads_back and self._runs.bit_count() == 1:
             self.finish()
         self.comparisons = self._scoreboard.comparisons
         return spikes

@@ -1,4 +1,4 @@
-"""The merger and the feeder as designs of their own, for cases that a whole core seldom meets."""
+"""Blocks of the cores as designs of their own, for cases that a whole core seldom meets."""
 
 from dataclasses import dataclass
 from types import SimpleNamespace
@@ -6,6 +6,8 @@ from types import SimpleNamespace
 from myhdl import block
 
 from spikeheap.rtl.core.bundles import Candidate, Event, Notice, Update
+from spikeheap.rtl.core.fast.bundles import Arrival, Head
+from spikeheap.rtl.core.fast.due_set import due_set
 from spikeheap.rtl.core.feeder import feeder
 from spikeheap.rtl.core.merger import merger
 from spikeheap.rtl.core.parameters import Parameters
@@ -29,6 +31,8 @@ class PartDesign(Parameters):
         if self.name == "merger":
             queues = SimpleNamespace(**{f"n{n}": Candidate(p) for n in range(p.pes)})
             return _merger_with_ports(bit(), queues, Candidate(p), p=p)
+        if self.name == "due_set":
+            return due_set(bit(), bit(), Arrival(p), bit(), bit(), bit(), Head(p))
         widths = {"id_bits": p.index_bits, "key_bits": p.due_bits}
         bundles = Event(p), Notice(p), Update(p), Command(**widths), Top(**widths), Candidate(p)
         return feeder(bit(), bit(), *bundles, p=p, number=0)

@@ -24,6 +24,10 @@ class FastScoreboard(Scoreboard):
             missing = set(lane.neuron_at.values()) - set(lane.queue.keys)
             self._compare(f"neurons that queue {lane.number} lacks after a run", set(), missing)
 
+    def expect_store(self, neuron: int, due: int) -> None:
+        if due != self._model.queue.read(neuron):
+            super().expect_store(neuron, due)
+
     def _lag(self) -> int:
         return top_clocks(self._core) - WRITE
 

@@ -1,0 +1,73 @@
+"""What stops the fast core in the middle of its guesses, and what the host may do then."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pytest
+
+from spikeheap.engines.driver import Driver
+from spikeheap.engines.golden import GoldenEngine
+from spikeheap.golden.network import Network, RunawayCascade
+from spikeheap.rtl.core.register_map import RUN, Register, Window
+from spikeheap.settings import Options
+from spikeheap.tb.core.bench import Bench, CheckedDriver
+from spikeheap.tb.core.cases import case
+from spikeheap.tb.core.networks import NARROW, patches, picture
+
+Random = np.random.Generator
+
+
+@dataclass(frozen=True, eq=False)
+class Limited(Network):
+    limit: int = 0
+
+    @property
+    def cascade_limit(self) -> int:
+        return self.limit
+
+
+@case
+def the_cascade_limit_stops_at_any_event_and_loses_nothing(bench: Bench, rng: Random) -> None:
+    plain = picture(np.zeros((3, 4), int), rng)
+    plain = replace(plain, potentials=np.array([249, 249, 254, 254] * 2 + [254, 249, 254, 100]))
+    golden = GoldenEngine(plain, Options())
+    expected = golden.advance(NARROW.period)
+    for limit in (1, 2, 3, 6):
+        driver = CheckedDriver(bench, Limited(**vars(plain), limit=limit))
+        driver.reads_back = False
+        for _ in range(2):
+            with pytest.raises(RunawayCascade):
+                driver.advance(NARROW.period)
+            assert driver.events == limit
+        bench.scoreboard = None
+        bench.write(Register.CASCADE_LIMIT.address, np.array([0]))
+        assert np.array_equal(Driver.advance(driver, NARROW.period), expected[limit:])
+    assert np.array_equal(driver.state(), golden.state())
+
+
+@case
+def the_host_moves_neurons_between_runs(bench: Bench, rng: Random) -> None:
+    """Also to the tick of the latest event, and ahead of those that the scouts had taken."""
+    driver = CheckedDriver(bench, picture(patches(3, 7, rng), rng))
+    driver.reads_back = False
+    for until in range(24, 104, 8):
+        driver.advance(until)
+        now = int(bench.read(Register.NOW.address, 1)[0])
+        for ahead in (0, 2, NARROW.period):
+            driver.store(int(rng.integers(21)), now + ahead)
+    driver.advance(2 * NARROW.period)
+    driver.finish()
+
+
+@case
+def clear_empties_the_tournaments_and_keeps_the_words(bench: Bench, rng: Random) -> None:
+    driver = CheckedDriver(bench, picture(patches(2, 6, rng), rng))
+    before = bench.read(Window.NEURONS.address, 4)
+    bench.scoreboard = None
+    driver.clear()
+    assert np.array_equal(bench.read(Window.NEURONS.address, 4), before)
+    bench.write(Register.UNTIL.address, np.array([1 << 31]))
+    bench.write(Register.CONTROL.address, np.array([1 << RUN]))
+    for _ in range(2):
+        assert not len(bench.run())
+    assert bench.read(Register.STATUS.address, 4).tolist() == [0, 1 << 31, 0, 0]

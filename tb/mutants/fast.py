@@ -1,0 +1,74 @@
+"""Faults of the fast grid core, and of the tournament in a core with one PE."""
+
+SQUASH, FORWARD, BITMAPS = (
+    f"tb/core/fast/test_fast.py::test_scenes[{case}]"
+    for case in ("squashes", "forwarded", "bitmaps")
+)
+LIMIT, MOVES, CLEAR = (
+    f"tb/core/fast/test_fast.py::test_stops[{case}]" for case in ("limit", "moves", "clear")
+)
+SET = "tb/core/fast/test_fast.py::test_due_set"
+GRID, ONE = (f"tb/core/test_core.py::test_grid[{core}]" for core in ("fast", "tournament"))
+
+FAULTS = {
+    "core/fast/dispatcher.py": [
+        ("lift.valid or overtaken or refused", "lift.valid or refused", SQUASH),
+        ("lift.valid or overtaken or refused", "lift.valid or overtaken", LIMIT),
+        ("_SAME_EVENT = 0b11000", "_SAME_EVENT = 0b11100", SQUASH),
+        ("_SAME_EVENT = 0b11000", "_SAME_EVENT = 0b10000", SQUASH),
+        ("            and not (choice.clashes and slots.live[0])\n", "", FORWARD),
+        ("settings.row - 1", "settings.row", FORWARD),
+    ],
+    "core/fast/chooser.py": [
+        ("beyond < 3", "beyond < 2", FORWARD),
+        ("range(pe - 1, pe + 2)", "range(pe, pe + 3)", SQUASH),
+        (" and arriving == 0", "", BITMAPS),
+        ("known == everyone", "known != 0", BITMAPS),
+    ],
+    "core/fast/pe.py": [
+        ("three and not own4", "False", FORWARD),
+        ("three or four or five", "three or five", FORWARD),
+        ("three or four or five", "three or four", FORWARD),
+        ("slots.survives and fires4 and waits4", "slots.survives and fires4", FORWARD),
+        ("slots.survives and changes4", "slots.live[4] and changes4", SQUASH),
+        ("settings.fire_level - 1", "settings.fire_level >> 1", BITMAPS),
+    ],
+    "core/fast/leaves.py": [
+        ("index0, group8, stored, group1", "index0, stored, stored, group1", FORWARD),
+        ("index[5], port.data, group, group6", "index[5], group, group, group6", BITMAPS),
+        (" and group[flag:low] == pop.due", "", GRID),
+        ("not (found or change.wipes)", "not found", CLEAR),
+        ("(mine and change.returns) or ", "", MOVES),
+    ],
+    "core/fast/scout.py": [
+        ("pop.found7 and unchanged and", "pop.found7 and", GRID),
+        (
+            "place.full and not (changed.valid and changed.index == place.index)",
+            "place.full",
+            SQUASH,
+        ),
+        ("not others and not (seen and pop.due == pace.now)", "not others", FORWARD),
+        ("(far and pace.calm)", "far", FORWARD),
+        ("first.full and not first.stays", "False", GRID),
+    ],
+    "core/fast/due_set.py": [
+        ("lowest or alone or before.yields", "alone or before.yields", SET),
+        ("rest.empty and not rest.push", "rest.empty", SET),
+        ("issued.next = head.issued", "issued.next = 0", SET),
+    ],
+    "core/fast/bitmap.py": [
+        ("written if again else stored", "stored", SET),
+        ("access.mask.next = filled", "access.mask.next = word.mask", SET),
+        ("fetched and wanted", "fetched", SET),
+        ("above.empty and not (word.held or access.adds)", "above.empty and not word.held", SET),
+    ],
+    "core/fast/horizon.py": [("pace.now if pace.calm else recent", "pace.now + 1", FORWARD)],
+    "core/fast/pacer.py": [
+        ("(exhausted or blocked)", "exhausted", GRID),
+        ("in_time.next = valid and tick < settings.until", "in_time.next = valid", MOVES),
+        (" and gap != 0", "", LIMIT),
+        ("if starting and pace.calm:", "if starting:", MOVES),
+    ],
+    "core/feeder.py": [("top_clocks(p.index_bits) - 2", "top_clocks(p.index_bits) - 3", ONE)],
+    "core/lanes.py": [("sweeps and not ready", "False", ONE)],
+}
