@@ -3,11 +3,12 @@
 from spikeheap.flows import ecp5, synth
 from spikeheap.paper import rates
 from spikeheap.rtl.core.design import CoreDesign
+from spikeheap.rtl.lif.design import LifDesign
 from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.rtl.queue.shq import CLOCKS_A_COMMAND
 
 Figures = dict[str, int | float | str | None]
-Routable = QueueDesign | CoreDesign
+Routable = QueueDesign | CoreDesign | LifDesign
 
 
 def routed(design: Routable, *, seed: int = 1) -> Figures:
@@ -37,6 +38,8 @@ def _operation(design: Routable) -> tuple[str, float]:
     """What the design's speed is counted in, and the clocks that one takes."""
     if isinstance(design, QueueDesign):
         return ("command", CLOCKS_A_COMMAND) if design.kind == "heap" else ("update", 1)
+    if isinstance(design, LifDesign):
+        return "synapse", rates.clocks_per_synapse(design)
     if design.grid:
         return "event", rates.clocks_per_event(design)
     return "synapse", CLOCKS_A_COMMAND

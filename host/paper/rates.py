@@ -6,10 +6,15 @@ import json
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from spikeheap.engines.layout import stride
+from spikeheap.engines.lif.quantise import Cells, Connections, quantise
+from spikeheap.engines.lif.verilator import VerilatorEngine
 from spikeheap.pictures.example import paper_sized_example
 from spikeheap.pictures.segmentation import run_picture
 from spikeheap.rtl.core.design import CoreDesign
+from spikeheap.rtl.lif.design import LifDesign
 from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.settings import Options, Settings
 
@@ -25,6 +30,25 @@ def clocks_per_event(core: CoreDesign) -> float:
     result = run_picture(picture, Settings(engine="verilator", options=options))
     assert result.clocks is not None
     return result.clocks / result.events
+
+
+def clocks_per_synapse(core: LifDesign) -> float:
+    """Under Verilator, with up to 32 pacemakers that each reach 80 random neurons below threshold.
+
+    It is the rate of a busy core: what a network gets depends on the network.
+    """
+    rng, count = np.random.default_rng(1), min(core.depth, 4096)
+    senders = min(32, count // 2, core.pending or count, core.synapses or count)
+    fan_out = min(80, (core.synapses or 80 * senders) // senders)
+    source = np.arange(senders).repeat(fan_out)
+    network = quantise(
+        Cells(count=count, decay=0.9, drive=0.6 * (np.arange(count) < senders), threshold=1),
+        Connections(source=source, target=rng.integers(senders, count, len(source)), weight=1e-3),
+    )
+    with VerilatorEngine(network, Options(check=False), core) as engine:
+        spikes = engine.advance(101).spikes
+        assert engine.clocks is not None
+        return engine.clocks / (fan_out * len(spikes))
 
 
 def clocks_per_command(queue: QueueDesign, pop_shares: Sequence[float]) -> list[float]:

@@ -11,6 +11,7 @@ from spikeheap.paper import figures, output, pops, rates
 from spikeheap.paper.designs import CORES, QUEUE_NAMES, ROUTED_CORES, ROUTED_ID_BITS, queue
 from spikeheap.rtl.core.design import CoreDesign
 from spikeheap.rtl.core.pe.design import BlockDesign
+from spikeheap.rtl.lif.design import LifDesign
 
 ROUTED: dict[str, figures.Routable] = {
     **{
@@ -19,6 +20,7 @@ ROUTED: dict[str, figures.Routable] = {
         for id_bits in ROUTED_ID_BITS
     },
     **{f"Core, {CORES[name].neurons:,} neurons, {name}": CORES[name] for name in ROUTED_CORES},
+    "LIF core, 4,096 neurons": LifDesign(neurons=4096),
 }
 BLOCKS: dict[str, tuple[Design, tuple[int, int, int]]] = {
     # Each with the paper's flip-flops, LUTs and block RAMs.
