@@ -7,6 +7,7 @@ import numpy as np
 
 from spikeheap.errors import InputError
 from spikeheap.golden.model import Ints, Model
+from spikeheap.networks.synapses import notice_delays
 from spikeheap.networks.weights import quantise
 from spikeheap.reader.columns import Wanted
 from spikeheap.reader.formats import read_table
@@ -20,7 +21,8 @@ LAST_TICK = TICK_LIMIT - 1
 
 def read_stimulus(given: Any, neurons: Neurons, model: Model, end: int) -> Ints:
     """The rows (tick, neuron, weight) that act before tick `end`, in the order they act."""
-    rows = read_table(given, Wanted("stimulus", ("tick", "neuron", "weight")))
+    rows = read_table(given, Wanted("stimulus", ("tick", "neuron", "weight"), ("delay",)))
+    notice_delays(rows)
     ticks, fractions = rows.numbers("tick", whole=True), rows.numbers("weight")
     if not len(ticks):
         log.warning(f"{rows.origin} has no rows, so there are no input spikes")

@@ -16,7 +16,7 @@ from spikeheap.golden.model import Ints, Model
 from spikeheap.golden.topology import Synapses
 from spikeheap.networks.weights import largest_scale, quantise, rounded
 from spikeheap.reader.edges import Edges
-from spikeheap.reader.table import Floats
+from spikeheap.reader.table import Floats, Table
 
 log = logging.getLogger(__name__)
 
@@ -48,11 +48,7 @@ def connect(edges: Edges, model: Model, scale: Scale, limit: int) -> tuple[Synap
         )
     if scale == "auto":
         log.warning(f"using --weight-scale {factor:g}, the largest that fits")
-    if _has_delays(edges):
-        log.warning(
-            f"the delays of {origin} are left out, as oscillators have none; "
-            "integrate-and-fire neurons with delays run through PyNN, as spikeheap.pynn"
-        )
+    notice_delays(edges.table)
     if not (shape or edges.neurons.names) and (given := edges.neurons.mentioned) < count:
         log.warning(
             f"{count - given:,} of {count:,} neurons have no edge, yet they fire, as whole numbers "
@@ -124,7 +120,11 @@ def _factor(scale: Scale, sums: Floats, model: Model) -> float:
     return float(f"{largest_scale(sums, model):g}") if sums.any() else 1.0  # as it is reported
 
 
-def _has_delays(edges: Edges) -> bool:
-    with suppress(InputError):  # such as "2 ms"
-        return bool(np.any(edges.delays()))
-    return True
+def notice_delays(table: Table) -> None:
+    with suppress(InputError):  # delays such as "2 ms"
+        if "delay" not in table.columns or not table.numbers("delay").any():
+            return
+    log.warning(
+        f"the delays of {table.origin} are left out, as oscillators have none; "
+        "integrate-and-fire neurons with delays run through PyNN, as spikeheap.pynn"
+    )

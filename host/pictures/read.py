@@ -1,7 +1,7 @@
 """Opening a picture file, or saying in one line why that cannot be done."""
 
-import io
 import importlib
+import io
 import logging
 import math
 import os
@@ -92,7 +92,7 @@ def _decode(file: BinaryIO, path: Path, white: float | None) -> Levels:
 
 
 def _formats(start: bytes, path: Path) -> tuple[str, ...]:
-    """Those that Pillow is to try. AVIF and HEIC share a container, and need decoders of their own."""
+    """Those that Pillow is to try. AVIF and HEIC need decoders that it may lack."""
     if re.match(rb"....ftyp(....)*avi[fs]", start, re.DOTALL):
         if "avif" in features.get_supported_modules():
             return ("AVIF",)

@@ -35,6 +35,10 @@ class Wanted:
     def roles(self) -> tuple[str, ...]:
         return self.needed + self.optional
 
+    @property
+    def edges(self) -> bool:
+        return self.argument == "edges"
+
     def spellings(self, role: str) -> list[list[str]]:
         return [names.split(",") for names in SPELLINGS.get(role, role).split()]
 

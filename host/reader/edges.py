@@ -88,9 +88,14 @@ def read_edges(
         log.warning(f"--weight {weight:g} replaces the weights of {table.origin}")
     if table.shape and max(table.shape) > limit:
         raise too_many_neurons(table.origin, max(table.shape), limit)
+    if table.shape and (names or chosen):
+        log.warning(f"--names and --columns have no effect, because {table.origin} is a matrix")
     both: Any = table.undirected
     if "type" in table.columns:  # as Gephi writes it
-        both |= matches(table.columns["type"].cast("string").fill_null(""), "(?i)undirected")
+        kinds = table.columns["type"].cast("string").fill_null("")
+        both |= (marked := matches(kinds, "(?i)undirected"))
+        if marked.any() and (odd := ~marked & ~matches(kinds, "(?i)directed|")).any():
+            log.warning(f"{table.place(odd.argmax())}: this type is unknown, so counts as Directed")
     return edges(table, *identify(table, limit, names and not table.shape), both)
 
 

@@ -10,7 +10,7 @@ import os
 import warnings
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TextIO
@@ -45,10 +45,8 @@ def read_table(given: Any, wanted: Wanted, peek: Callable[[Table], None] = lambd
         return from_object(given, wanted.argument, wanted)
     path = Path(given)
     try:
-        with path.open("rb") as file:
-            packed = file.peek(2).startswith(b"\x1f\x8b")
-            unpacked = io.BufferedReader(gzip.GzipFile(fileobj=file)) if packed else file
-            return _from_file(unpacked, str(path), wanted, peek)
+        with ExitStack() as files:
+            return _from_file(files, path, wanted, peek)
     except csv.Error:
         cause = 'a cell is too long; is a closing quote (") missing?'
     except (OSError, EOFError, zlib.error) as error:
@@ -56,7 +54,13 @@ def read_table(given: Any, wanted: Wanted, peek: Callable[[Table], None] = lambd
     raise InputError(f"cannot read {path}: {cause}")
 
 
-def _from_file(file: Any, origin: str, wanted: Wanted, peek: Callable[[Table], None]) -> Table:
+def _from_file(
+    files: ExitStack, path: Path, wanted: Wanted, peek: Callable[[Table], None]
+) -> Table:
+    origin = str(path)
+    file: Any = files.enter_context(path.open("rb"))
+    if file.peek(2).startswith(b"\x1f\x8b"):
+        file = io.BufferedReader(gzip.GzipFile(fileobj=file))
     start = file.peek(4096)[:4096]
     for kind, magic in OTHER_FORMATS.items():
         if start.startswith(magic):
@@ -66,7 +70,7 @@ def _from_file(file: Any, origin: str, wanted: Wanted, peek: Callable[[Table], N
     if encoding is None and b"\0" in start[:2]:  # UTF-16 without its mark
         encoding = "utf-16-le" if start[0] else "utf-16-be"
     head = start.decode(encoding := encoding or "utf-8-sig", "replace").lstrip()
-    text: TextIO = io.TextIOWrapper(file, encoding, "replace")
+    text: TextIO = files.enter_context(io.TextIOWrapper(file, encoding, "replace"))
     if start.startswith(b"PK\x03\x04"):
         workbook = io.BytesIO(file.read())
         with _library("openpyxl", origin, "an .xlsx workbook") as openpyxl:
@@ -100,11 +104,17 @@ def _library(module: str, origin: str, kind: str) -> Iterator[Any]:
 
 
 def _sheet(sheets: list[Any], origin: str, wanted: Wanted) -> TextIO:
-    """A workbook's sheet as CSV: the one named after the argument, or else the first."""
-    sheet = min(sheets, key=lambda sheet: sheet.title.casefold() != wanted.argument)
+    """A workbook's sheet as CSV: the one named as the argument, or the first with its columns."""
+
+    def rank(sheet: Any) -> tuple[bool, bool]:
+        sheet.reset_dimensions()  # some writers state them wrongly
+        top = sheet.iter_rows(max_row=20, values_only=True)
+        headless = all(wanted.missing([*map(str, row)]) for row in top)
+        return sheet.title.casefold() != wanted.argument, headless
+
+    sheet = min(sheets, key=rank)
     if len(sheets) > 1:
         log.warning(f"{origin} has {len(sheets)} sheets: reading {sheet.title!r}")
-    sheet.reset_dimensions()  # some writers state them wrongly
     csv.writer(text := io.StringIO(newline=None)).writerows(sheet.iter_rows(values_only=True))
     text.seek(0)
     return text
@@ -112,12 +122,16 @@ def _sheet(sheets: list[Any], origin: str, wanted: Wanted) -> TextIO:
 
 def _dense(text: TextIO, origin: str) -> Table:
     """Numbers alone, or with the neurons' names above them, or both above and to their left."""
-    lines = [(n, line) for n, line in enumerate(text, 1) if not NO_ROW.match(line)] or [(1, "")]
-    last = lines[-1][1]
-    layout = Layout(next((each for each in SEPARATORS if each in last.strip()), ","))
-    header = layout.split(lines[0][1])
-    width = len(layout.split(last))
-    titled = len(header) < width or not all(map(is_number, header))
+    lines = [(n, line.rstrip(" \n")) for n, line in enumerate(text, 1) if not NO_ROW.match(line)]
+    if not lines:
+        raise InputError(f"{origin} is empty")
+    layout = Layout(next((each for each in SEPARATORS if each in lines[-1][1]), ","))
+    if all(line.endswith(layout.separator) for _, line in lines):
+        lines = [(number, line[:-1]) for number, line in lines]
+    header, second, last = (layout.split(lines[at % len(lines)][1]) for at in (0, 1, -1))
+    width = len(last)
+    corner = not header[0] or (not is_number(header[0]) and second[:1] == header[1:2])
+    titled = corner or len(header) < width or not any(map(is_number, header))
     labelled = titled and width == len(lines)
     names, rows = [], []
     for number, line in lines[titled:]:

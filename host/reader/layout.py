@@ -3,6 +3,7 @@
 import csv
 import logging
 import re
+from bisect import bisect
 from dataclasses import dataclass, field, replace
 
 from spikeheap.errors import InputError
@@ -17,6 +18,7 @@ PADDING = "\0\u200b\ufeff \t\r\n\u00a0\u2009\u202f\u3000"
 COMMENT = re.compile(rf"^[ \t]*(?!{SPREADSHEET_ERROR})#.*", re.MULTILINE)
 PYNN_HEADER = re.compile(r"# *columns *= *[\[(](?:'i', 'j',?)?(.*)[\])]")
 NO_ROW = re.compile(rf'{COMMENT.pattern}|"# |%|sep=.$|[,;"{PADDING}]*$')
+HASHED = re.compile(r"^(?!#+ ).*#")
 OUTER_BRACE = re.compile(r"\{(?<![:,] \{)(?<![(\[]\{)")
 WIDEST_LIST = 7  # NEST writes source, target, weight, delay, and a distance in three dimensions
 
@@ -78,12 +80,26 @@ def find_layout(lines: list[str], origin: str, wanted: Wanted) -> Layout:
     below = [line for number, line in rows if number > layout.start][:100]
     header = [""] * _has_row_names(layout, below) + layout.header
     positions = wanted.require(header, f"{origin}, line {layout.start}")
-    # Where names start with #, or all rows do, it marks no comment.
-    cells = [layout.split(line) for line in lines[layout.start :] if "#" in line]
-    ends = [positions[role] for role in ("source", "target") if role in positions]
-    hashed = 0 in ends and any(c.startswith("#") for row in cells for c in row[max(ends) :][:1])
-    comments = not hashed and bool(below or len(cells) < 2)
-    return replace(layout, header=header, positions=positions, comments=comments)
+    layout = replace(layout, header=header, positions=positions)
+    return replace(layout, comments=_has_comments(layout, lines, origin, bool(below)))
+
+
+def _has_comments(layout: Layout, lines: list[str], origin: str, other_rows: bool) -> bool:
+    """A leading # marks no comment where names start with one, or a column that is not used."""
+    hashed = {
+        n: line for n, line in enumerate(lines, 1) if n > layout.start and HASHED.search(line)
+    }
+    rows = {n: layout.split(line) for n, line in hashed.items() if layout.is_row(line)}
+    ends = sorted(layout.positions.get(role, 0) for role in ("source", "target"))
+    if ends[0] == 0 < ends[1] and any(row[ends[1]].startswith("#") for row in rows.values()):
+        return False
+    if rows and not other_rows and 0 not in layout.positions.values():
+        return False
+    for number, row in rows.items():
+        if COMMENT.match(hashed[number]) and not all(map(is_number, [row[0][1:], *row[1:2]])):
+            log.warning(f"{origin}, line {number}: rows that start with an unquoted # are left out")
+            break
+    return True
 
 
 def _best_header(lines: list[str], rows: list[tuple[int, str]], wanted: Wanted) -> Layout:
@@ -96,15 +112,16 @@ def _best_header(lines: list[str], rows: list[tuple[int, str]], wanted: Wanted) 
             line = "\t".join(["# i", "j", *re.findall(r"\w+", pynn[1])])
         if not hint.search(fold(line)):
             continue
-        below = next((row for later, row in rows if later > number), "")
+        below = [row for _, row in rows[bisect(rows, (number + 1, "")) :][:3]]
         for separator in SEPARATORS:
             split, commented = Layout(separator).split, line.lstrip().startswith(("#", "%"))
             header = split(line.lstrip("#% "))
             positions = wanted.locate(header)
             named = sum(role in positions for role in wanted.roles[:3])
-            fits = not below or len(split(below)) - len(header) in (0, 1)
+            widths = [len(split(row)) for row in below] or [len(header)]
+            fits = widths[0] - len(header) in (0, 1)
             if separator != " ":
-                fits = not (commented and below) or len(split(below)) > 1
+                fits = not commented or max(widths) > 1
             if fits and (named == 3 or not any(is_number(c) or "{" in c for c in header)):
                 rank = (-named, commented, separator == " ")
                 found.append((rank, Layout(separator, number, header, positions)))
@@ -118,7 +135,7 @@ def _without_header(
     if not rows:
         raise InputError(f"{origin} is empty; it needs {','.join(wanted.needed)}")
     (number, first), (_, second) = rows[0], rows[:2][-1]
-    attributes = first.rstrip().endswith("}") and "source" in wanted.needed
+    attributes = first.rstrip().endswith("}") and wanted.edges
 
     def split_by(separator: str) -> Layout:
         layout = Layout(separator, number - 1, attributes=attributes)
@@ -127,9 +144,7 @@ def _without_header(
             keys = (key for _, line in rows for key in re.findall(r"'([^']+)': ", line))
             header = ["source", "target", *dict.fromkeys(keys)]
         elif not wanted.chosen:
-            header = [*wanted.roles[:4], *header[4 : WIDEST_LIST * bool(wanted.optional)]][
-                : len(header)
-            ]
+            header = [*wanted.roles[:4], *header[4 : WIDEST_LIST * wanted.edges]][: len(header)]
         return replace(layout, header=header, positions=wanted.locate(header))
 
     def rank(layout: Layout) -> tuple[bool, bool, int]:
@@ -139,7 +154,8 @@ def _without_header(
     grid = [layout.split(line) for _, line in rows]
     words_over_numbers = not any(map(is_number, grid[0])) and any(map(is_number, grid[:2][-1]))
     titled = words_over_numbers or not layout.is_row(first)
-    if wanted.missing(layout.header) or (titled and not wanted.chosen):
+    half_known = nearest.start == number and nearest.positions
+    if wanted.missing(layout.header) or ((titled or half_known) and not wanted.chosen):
         header = nearest.header if nearest.positions else grid[0]
         wanted.require(header, f"{origin}, line {nearest.start if nearest.positions else number}")
         raise InputError(f"{origin}, line {number}: the header does not fit the rows below it")
@@ -147,7 +163,7 @@ def _without_header(
         log.warning(f"{origin}, line {number}: taking {first[:40]!r} as the header")
         return replace(layout, start=number)
     if not (wanted.chosen or attributes):
-        if wanted.optional and _is_matrix(grid):
+        if wanted.edges and _is_matrix(grid):
             raise InputError(f"{origin} has no header and looks like a matrix{wanted.advice}")
         order = ",".join(wanted.roles[: min(len(layout.header), 4)])
         log.warning(f"{origin} has no header: taking its columns as {order}{wanted.advice}")
@@ -166,5 +182,6 @@ def _has_row_names(layout: Layout, below: list[str]) -> bool:
     if not rows or any(len(row) != len(layout.header) + 1 or not row[-1] for row in rows):
         return False
     counted = layout.separator != "," and all(row[0] == str(at) for at, row in enumerate(rows, 1))
-    quoted = all(re.match(r'"\d+"', line) for line in below)
-    return not layout.attributes and (counted or quoted)
+    quoted = all(re.match(r'"[1-9]\d*"', line) for line in below)
+    distinct = len({row[0] for row in rows}) == len(rows)
+    return not layout.attributes and distinct and (counted or quoted)

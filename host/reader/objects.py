@@ -22,7 +22,7 @@ def from_object(given: Any, origin: str, wanted: Wanted) -> Table:
     sparse, networkx = sys.modules.get("scipy.sparse"), sys.modules.get("networkx")
     graph = networkx and isinstance(given, networkx.Graph)
     if graph or wanted.matrix or (sparse and sparse.issparse(given)):
-        if "source" not in wanted.needed:
+        if not wanted.edges:
             raise InputError(f"{origin} holds a network, but must have {','.join(wanted.needed)}")
         return _from_graph(given, origin, wanted) if graph else from_matrix(given, origin)
     if (keys := column_names(given)) is None:
@@ -32,12 +32,13 @@ def from_object(given: Any, origin: str, wanted: Wanted) -> Table:
     found = wanted.locate(header)
     spare = [at for at in range(len(header)) if at not in found.values()]
     roles = [role for role in wanted.roles[: 3 if any(header) else 4] if role not in found]
-    if spare and len(spare) <= len(roles) and not wanted.chosen:
+    twice = len({*keys}) < len(keys)
+    if spare and len(spare) <= len(roles) and not (wanted.chosen or twice):
         found |= dict(zip(roles, spare, strict=False))
         if any(header):
             taken = ", ".join(f"{keys[found[role]]!r} as {role}" for role in roles[: len(spare)])
             log.warning(f"{origin}: going by position, and taking {taken}")
-    if not spare or wanted.chosen or not found.keys() >= {*wanted.needed}:
+    if not spare or wanted.chosen or twice or not found.keys() >= {*wanted.needed}:
         wanted.require(header, origin)
     columns = {role: as_column(given[keys[at]]) for role, at in found.items()}
     if len({*map(len, columns.values())}) > 1:
@@ -69,7 +70,7 @@ def from_matrix(matrix: Any, origin: str, rows: Any = None, columns: Any = None)
     if hasattr(matrix, "columns"):
         rows, columns = getattr(matrix, "index", None), matrix.columns
     try:
-        entries = sparse.coo_array(matrix if sparse.issparse(matrix) else np.array(matrix, float))
+        entries = sparse.coo_array(matrix if sparse.issparse(matrix) else _dense(matrix))
     except (TypeError, ValueError):
         entries = None
     if entries is None or entries.ndim != 2 or entries.dtype.kind not in "biuf":
@@ -90,6 +91,11 @@ def from_matrix(matrix: Any, origin: str, rows: Any = None, columns: Any = None)
         nodes=nodes or (),
         shape=None if nodes else entries.shape,
     )
+
+
+def _dense(matrix: Any) -> np.ndarray:
+    array = np.asarray(matrix)
+    return array if array.dtype.kind == "c" else array.astype(float, copy=False)
 
 
 def _from_graph(graph: Any, origin: str, wanted: Wanted) -> Table:
@@ -117,7 +123,7 @@ def _columns(given: Any, origin: str, wanted: Wanted) -> list[Any]:
         if not isinstance(given, tuple):
             given = np.asarray(given, None if isinstance(given, np.ndarray) else object).T
         fits = len(wanted.needed) <= len(given) <= len(wanted.roles[:4])
-        fits = fits and not (square and wanted.optional)
+        fits = fits and not (square and wanted.edges)
         if all(np.ndim(column) == 1 for column in given) and (fits or wanted.chosen):
             return list(given)
     raise InputError(

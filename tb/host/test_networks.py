@@ -12,6 +12,7 @@ import spikeheap
 from spikeheap import InputError, Model, RunError
 from spikeheap.networks.activity import build_network
 from spikeheap.networks.curves import curve_tables
+from spikeheap.networks.synapses import _sorted
 from spikeheap.settings import Settings
 
 TH = P = 8191
@@ -20,7 +21,7 @@ PAIR = [("a", "b", 0.01)]
 
 def build(edges, model=None, **arguments):
     """The synapses as (source, target, weight), the names and the stimulus."""
-    network, names = build_network(edges, Settings(model=model or Model()), **arguments)
+    network, names, _ = build_network(edges, Settings(model=model or Model()), **arguments)
     synapses = [(i, *s) for i in range(network.neurons) for s in network.topology.fan_out(i)]
     return synapses, names, network.stimulus.tolist()
 
@@ -49,9 +50,12 @@ def test_a_matrix_of_zeros_is_a_network_without_synapses():
     assert (result.neurons, result.synapses, result.events) == (4, 0, 12)
 
 
-def test_scipy_is_not_imported():
-    code = "import sys, spikeheap; spikeheap.run([(0, 1, .01)]); print('scipy' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+def test_libraries_are_imported_only_when_needed():
+    code = (
+        "import sys, spikeheap.cli.run; assert 'pyarrow' not in sys.modules;"
+        "spikeheap.run([(0, 1, .01)]); print({'scipy', 'networkx', 'openpyxl'} & {*sys.modules})"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 
 def test_whole_numbers_are_ids_however_they_are_written():
@@ -74,6 +78,11 @@ def test_repeats_add_up_before_rounding(caplog):
     edges = [(0, 1, 0.4 / TH)] * 4 + [(1, 0, 0.1), (1, 0, 0.2), (1, 0, -0.3)]
     assert build(edges)[0] == [(0, 1, 2)]
     assert not caplog.text
+
+
+def test_pairs_too_large_to_sort_with_their_index():
+    keys, order = _sorted(np.array([1 << 62, 5, 1 << 62, 0]))
+    assert (keys.tolist(), order.tolist()) == ([0, 5, 1 << 62, 1 << 62], [3, 1, 0, 2])
 
 
 def test_the_scale_is_for_edges_alone():
@@ -107,18 +116,25 @@ def test_lost_weights_are_counted_and_the_first_is_named(caplog):
     ("edges", "arguments", "message"),
     [
         ([], {}, "no rows"),
-        (None, {}, "must be a CSV path, rows"),
-        (np.zeros((4, 4)), {}, "must be a CSV path, rows"),
+        (None, {}, "must be a path, a data frame, rows"),
+        (np.zeros((4, 4)), {}, "must be a path, a data frame, rows"),
         (([0, 1], [1], [0.1]), {}, "equally long"),
         ([(0, 1.5, 0.01)], {}, "row 0: target 1.5 is no name"),
         ([(0, -1, 0.01)], {}, "row 0: neuron -1 is negative"),
-        ([(0, 1, math.nan)], {}, "row 0: weight nan is not a number"),
+        ([(0, 1, math.nan)], {}, "row 0 has no weight"),
         ([(0, 1, 1e308)], {}, "--weight-bits ends at 16"),
         ([(0, 1, 1e308)] * 2, {}, "row 0: weight inf .* is not a number"),
         ([(0, 1, 0.04), (0, 1, 0.04)], {}, r"weight 0.08 \(the sum of this pair's 2 rows\)"),
         ([(0, 1, 1e-6)], {}, "as do all the weights.*--weight-scale 62000"),
-        ([(0, 10**20, 0.01)], {}, "row 0: neuron 10+ makes .* --neurons"),
-        (PAIR, {"neurons": 1}, "'b' is one neuron more .* --neurons 2"),
+        ([(0, 7.2e17, 0.01)], {}, "row 0: neuron 7.2e.17 has been rounded"),
+        ([(0, 1)], {}, "no weights; .*--weight"),
+        (PAIR, {"weight": math.nan}, "--weight must be a finite number"),
+        (PAIR, {"columns": "1"}, "--columns takes SOURCE,TARGET"),
+        (PAIR, {"columns": (0, 1, 2)}, "no column 0, .*position from 1"),
+        (PAIR, {"matrix": True}, "must be a matrix of real numbers"),
+        (PAIR, {"stimulus": MATRIX}, "stimulus holds a network"),
+        (PAIR, {"weight_scale": "large"}, "a finite number or auto"),
+        (PAIR, {"neurons": 1}, "too many neurons: edges has 2 .* --neurons 2"),
         (MATRIX, {"neurons": 2}, "--neurons 3"),
         (MATRIX, {"synapses": 2}, "too many synapses.* --synapses 3"),
         (MATRIX * 10, {}, r"edges\[2, 1\]: weight 0.5 is out of range"),
