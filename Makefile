@@ -23,7 +23,7 @@ export SPIKEHEAP_CACHE ?= $(CURDIR)/build/cache
 
 .DEFAULT_GOAL := help
 .PHONY: help sim convert test lint regression exhaustive formal soak mutate synth paper bitstream \
-	cuba nir clean icarus compiler abc ghdl
+	lif cuba nir clean icarus compiler abc ghdl
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-11s %s\n", $$1, $$2 }' Makefile
@@ -81,6 +81,9 @@ synth: .venv/dev icarus compiler ## Route queues and cores for the ECP5, into bu
 
 paper: .venv/dev icarus compiler ## Repeat the paper's experiments, into build/paper (10 minutes)
 	$(BIN)/python -m spikeheap.paper build/paper
+
+lif: .venv/base icarus ## Run the integrate-and-fire core's Verilog, checked clock by clock (a minute)
+	$(BIN)/python -m spikeheap.tb.lif
 
 cuba: .venv/dev icarus compiler ## Run Brette's CUBA network on the LIF core, a CPU and Brian2, into build/cuba
 	$(BIN)/python -m spikeheap.paper.cuba build/cuba

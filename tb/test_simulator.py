@@ -5,6 +5,7 @@ import pytest
 from spikeheap.errors import InputError, RunError
 from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.tb.queue.bench import run
+from spikeheap.tb.simulator import simulate
 
 DESIGN = QueueDesign(id_bits=3, key_bits=4)
 
@@ -22,7 +23,7 @@ def test_a_filter_that_matches_nothing_fails():
 
 def test_a_bench_that_cannot_be_imported_fails():
     with pytest.raises(RunError, match="without results"):
-        run(DESIGN, "no_such_bench")
+        simulate(DESIGN, "no_such_bench")
 
 
 def test_broken_verilog_fails():

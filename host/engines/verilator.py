@@ -13,6 +13,9 @@ from spikeheap.golden.model import Ints
 from spikeheap.golden.network import Network, RunawayCascade
 from spikeheap.settings import Options
 
+_FEW = 2048
+"""Up to this many neurons, building the model takes longer than a usual run."""
+
 
 class VerilatorEngine(Driver):
     """Unless `options.check` is off, every spike and the final state must be the model's."""
@@ -20,7 +23,8 @@ class VerilatorEngine(Driver):
     link: VerilatorLink
 
     def __init__(self, network: Network, options: Options) -> None:
-        super().__init__(VerilatorLink(design_for(network, options)), options.progress)
+        design = design_for(network, options)
+        super().__init__(VerilatorLink(design, brief=design.neurons <= _FEW), options.progress)
         self._model = GoldenEngine(network, Options()) if options.check else None
         self.comparisons = 0 if options.check else None
         self.clear()

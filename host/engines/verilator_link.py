@@ -16,7 +16,8 @@ _OPTIONAL_PORTS = {"stimulus_tdata": "-DSTIMULUS", "memory_rdata": "-DMEMORY"}
 
 
 class VerilatorLink:
-    def __init__(self, design: Design) -> None:
+    def __init__(self, design: Design, *, brief: bool = False) -> None:
+        """For `brief` runs the build takes half the time, and the model is a fifth slower."""
         source, here = verilog(design), Path(__file__)
         text = source.read_text()
         library = verilate.build(
@@ -24,6 +25,7 @@ class VerilatorLink:
             here.with_suffix(".cpp"),
             shared=True,
             headers=[here.with_name("verilator_memory.h")],
+            options=["--output-split-cfuncs", "300"] if brief else [],
             flags=[flag for port, flag in _OPTIONAL_PORTS.items() if f" {port};" in text],
         )
         self._library, self._clocks = ctypes.CDLL(str(library)), _FIRST_CLOCKS

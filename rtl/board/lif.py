@@ -1,21 +1,15 @@
 """The board with `lif_core`, as one value that can be checked, compared and built."""
 
 from dataclasses import dataclass
-from functools import partial
 
-from myhdl import block
-
-from spikeheap.rtl.axi import AxiLite, AxiStream
 from spikeheap.rtl.board.board import board
 from spikeheap.rtl.board.uart import check_clocks_per_bit
-from spikeheap.rtl.lif.core import core
-from spikeheap.rtl.lif.parameters import Parameters
-from spikeheap.rtl.lif.trace import trace_fields
-from spikeheap.rtl.signals import Hardware, ParameterError, Wire, bit, bits
+from spikeheap.rtl.lif.design import LifDesign
+from spikeheap.rtl.signals import Hardware, ParameterError, bit
 
 
 @dataclass(frozen=True, kw_only=True)
-class LifBoardDesign(Parameters):
+class LifBoardDesign(LifDesign):
     clocks_per_bit: int
     """The clock rate over the baud rate."""
     name: str = "shq_board"
@@ -29,12 +23,4 @@ class LifBoardDesign(Parameters):
 
     def elaborate(self) -> Hardware:
         pins = [bit() for _ in range(7)]
-        return board(*pins, core=partial(_socket, p=self), clocks_per_bit=self.clocks_per_bit)
-
-
-@block
-def _socket(
-    clk: Wire, rst: Wire, axil: AxiLite, spikes: AxiStream, stimulus: AxiStream, *, p: Parameters
-) -> Hardware:
-    trace = bits(sum(trace_fields(p).values()))
-    return core(clk, rst, axil, spikes, stimulus, None, trace, bit(), p=p)
+        return board(*pins, core=self.attach, clocks_per_bit=self.clocks_per_bit)

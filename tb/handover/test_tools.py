@@ -27,6 +27,8 @@ DESIGNS = {
     "core-65536": CoreDesign(),
     "core-9pe": CoreDesign(neurons=36, pes=9),
     "core-synapses": CoreDesign(neurons=1000, synapses=5000),
+    "core-tournament": CoreDesign(neurons=64, queue="tournament"),
+    "core-fast": CoreDesign(pes=3, queue="tournament"),
     "lif-on-chip": LifDesign(neurons=100, synapses=1000),
     "lif-axi": LifDesign(),
 }
