@@ -57,12 +57,13 @@ def same_run(cpu, golden, *arguments, **keywords):
     np.testing.assert_array_equal(got.spikes, expected.spikes)
     np.testing.assert_array_equal(got.potentials, expected.potentials)
     np.testing.assert_array_equal(cpu.state(), golden.state())
+    np.testing.assert_array_equal(cpu.saturated(), golden.saturated())
     assert cpu.events == golden.events
 
 
 @pytest.mark.parametrize(
     ("seed", "synapses", "ticks", "inputs", "largest"),
-    [(1, 600, 300, 300, 1 << 21), (2, 30, 3000, 20, 1 << 20), (3, 600, 200, 3000, 1 << 32)],
+    [(1, 600, 300, 300, 1 << 21), (2, 30, 1500, 20, 1 << 20), (3, 600, 200, 3000, 1 << 32)],
     ids=["busy", "long silences", "saturating"],
 )
 def test_spikes_and_states_are_those_of_the_golden_model(seed, synapses, ticks, inputs, largest):

@@ -12,7 +12,18 @@ from typing import Any
 import numpy as np
 
 from spikeheap.engines.cpu_kernel import compiled
-from spikeheap.golden.lif.classes import DIGIT, FRACTION, NOT_PROMPT, STRIDE
+from spikeheap.golden.lif.classes import (
+    DECAY_E,
+    DECAY_I,
+    DIGIT,
+    FRACTION,
+    GAIN_E,
+    GAIN_I,
+    KEEP,
+    NOT_PROMPT,
+    PULL,
+    STRIDE,
+)
 from spikeheap.golden.lif.network import BIAS, SPIKE
 from spikeheap.golden.lif.neuron import BY_ADDING, EXCITATORY, HIGHEST, LOWEST, NEVER, POTENTIAL
 
@@ -31,6 +42,19 @@ WORK_A_CALL = 1 << 22
 """Between calls, progress is shown and Ctrl-C is heard."""
 
 index = np.uint64  # an unsigned index spares Numba's check for counting from the end
+
+
+@compiled
+def _through(
+    tables: np.ndarray, cell: Any, row: Any, u: int, e: int, i: int
+) -> tuple[int, int, int]:
+    """The levels after the ticks of a row of the tables, not yet clipped."""
+    kind = index(cell.kind)
+    exact = tables[kind, row, KEEP] * u + tables[kind, row, PULL] * cell.bias
+    exact += tables[kind, row, GAIN_E] * e + tables[kind, row, GAIN_I] * i
+    e = tables[kind, row, DECAY_E] * e + (1 << FRACTION - 1)
+    i = tables[kind, row, DECAY_I] * i + (1 << FRACTION - 1)
+    return exact >> FRACTION, e >> FRACTION, i >> FRACTION
 
 
 @compiled
@@ -69,14 +93,10 @@ def run(
                 coarse = left >= DIGIT
                 row = index(DIGIT) + left // index(DIGIT) if coarse else left
                 left = left % index(DIGIT) if coarse else index(0)
-                kind = index(cell.kind)
+                exact, e, i = _through(tables, cell, row, u, e, i)
                 if hold <= 1:
-                    exact = tables[kind, row, 0] * u + tables[kind, row, 1] * cell.bias
-                    exact += tables[kind, row, 2] * e + tables[kind, row, 3] * i
-                    u = min(max(exact >> FRACTION, LOWEST), HIGHEST)
-                    clipped |= u != exact >> FRACTION
-                e = (tables[kind, row, 4] * e + (1 << FRACTION - 1)) >> FRACTION
-                i = (tables[kind, row, 5] * i + (1 << FRACTION - 1)) >> FRACTION
+                    u = min(max(exact, LOWEST), HIGHEST)
+                    clipped |= u != exact
             hold = max(hold - ticks, 0)
             if cell.stamp + ticks == tick:
                 return u, e, i, hold, clipped
@@ -89,9 +109,15 @@ def run(
         if is_touched[index(n)]:
             return size
         cell = records[index(n)]
-        cell.potential, cell.excitatory, cell.inhibitory, cell.hold, clipped = look(cell)
-        cell.saturated |= clipped
-        cell.stamp = tick
+        u, e, i, row = cell.potential, cell.excitatory, cell.inhibitory, index(tick - cell.stamp)
+        plain = row < DIGIT and cell.hold == 0
+        if plain:  # nearly always, and an eighth faster than `look`
+            u, e, i = _through(tables, cell, row, u, e, i)
+            plain = LOWEST <= u <= HIGHEST
+        if not plain:
+            u, e, i, cell.hold, clipped = look(cell)
+            cell.saturated |= clipped
+        cell.potential, cell.excitatory, cell.inhibitory, cell.stamp = u, e, i, tick
         is_touched[index(n)], touched[index(size)] = True, n
         return size + 1
 
