@@ -47,13 +47,14 @@ def mixed(
     neurons: int = 24,
     synapses: int = 150,
     *,
+    classes: int = 12,
     delays: tuple[int, ...] = (1, 1, 2, 3, 7),
     drive: float = 0.02,
     refractory: tuple[int, ...] = (0, 0, 1, 2, 9),
 ) -> Quantised:
-    """Every kind of neuron and synapse, in 12 classes. Thresholds are about 1."""
-    kinds = rng.choice(_DECAYS, (12, 3))
-    kinds[0], kinds[1] = 0.9, (1, 0.5, 0)
+    """Every kind of neuron and synapse. Thresholds are about 1."""
+    kinds = rng.choice(_DECAYS, (classes, 3))
+    kinds[0], kinds[1] = 0.98, (1, 0.5, 0.9)
     kind = rng.integers(0, len(kinds), neurons)
     decay, decay_e, decay_i = kinds[kind].T
     subtract = rng.random(neurons) < 0.3
@@ -93,23 +94,28 @@ def some_inputs(
     return np.column_stack((ticks, cells, kinds, values.clip(LOWEST, HIGHEST).astype(np.int64)))
 
 
-def extreme(rng: np.random.Generator, neurons: int = 24, synapses: int = 100) -> Network:
+def extreme(
+    rng: np.random.Generator, neurons: int = 24, synapses: int = 100, *, classes: int = 12
+) -> Network:
     """Integers of every size, up to the ends of their ranges."""
 
     def levels(count: int) -> Ints:
         sizes = rng.choice((0, 0, 1, 3, 4, 8, 16, 23, 24, 25, 30, 31), count)
         return rng.integers(LOWEST, HIGHEST, count, endpoint=True) >> sizes
 
-    decays = rng.choice(_DECAYS, (12, 3))
+    decays = rng.choice(_DECAYS, (classes, 3))
     records = np.zeros(neurons, NEURON)
     for name in ("potential", "excitatory", "inhibitory", "bias", "reset"):
         records[name] = levels(neurons) * (rng.random(neurons) < 0.8)
-    records["mode"], records["kind"] = rng.integers(0, 3, neurons), rng.integers(0, 12, neurons)
+    records["mode"], records["kind"] = (
+        rng.integers(0, 3, neurons),
+        rng.integers(0, classes, neurons),
+    )
     records["refractory"] = rng.choice((0, 1, 5), neurons)
     source, delay = np.divmod(np.sort(rng.integers(0, 3 * neurons, synapses)), 3)
     columns = source, rng.integers(0, neurons, synapses), levels(synapses), delay + 1
-    wiring = Synapses(
-        *(column.astype(np.int32) for column in columns),
-        channel=rng.integers(0, 3, synapses).astype(np.int8),
-    )  # type: ignore[misc]
-    return Network(records, Classes(decays[:, 0], decays[:, 1:], np.arange(12) % 3 == 0), wiring)
+    source, target, weight, delay = (column.astype(np.int32) for column in columns)
+    wiring = Synapses(source, target, weight, delay, rng.integers(0, 3, synapses).astype(np.int8))
+    return Network(
+        records, Classes(decays[:, 0], decays[:, 1:], np.arange(classes) % 3 == 0), wiring
+    )

@@ -1,0 +1,225 @@
+"""The core under the scoreboard, with cocotbext-axi's models on every port."""
+
+import itertools
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from cocotb.triggers import ClockCycles
+
+from spikeheap.engines.lif import layout
+from spikeheap.engines.lif.driver import Driver
+from spikeheap.engines.lif.quantise import Cells, Connections, quantise
+from spikeheap.errors import RunError
+from spikeheap.golden.lif.network import BIAS, SPIKE
+from spikeheap.golden.lif.neuron import EXCITATORY, HIGHEST, POTENTIAL
+from spikeheap.rtl.bus.map import RUN, RUNNING
+from spikeheap.rtl.lif.register_map import MEMORY_ERROR, OVERFLOW, SATURATED, Register
+from spikeheap.rtl.lif.updater import RESULT
+from spikeheap.tb.core.bench import Bench
+from spikeheap.tb.core.cases import case, in_simulator, pauses
+from spikeheap.tb.lif.bench import CheckedDriver
+from spikeheap.tb.lif.networks import extreme, mixed, some_inputs
+
+Random = np.random.Generator
+
+
+def _stall(bench: Bench, rng: Random) -> None:
+    ports = [bench.sink, bench.source]
+    if hasattr(bench, "memory"):
+        ports += [bench.memory.ar_channel, bench.memory.r_channel]
+    for port in ports:
+        in_simulator(partial(port.set_pause_generator, pauses(rng, 5)))
+
+
+def _status(driver: CheckedDriver) -> int:
+    return driver._get(Register.STATUS)
+
+
+def _failure(driver: CheckedDriver, until: int) -> str:
+    try:
+        driver.advance(until)
+    except RunError as error:
+        return str(error)
+    raise AssertionError("the run did not fail")
+
+
+def _volley(neurons: int, delay: int, fan_out: int = 1, refractory: int = 0) -> tuple:
+    """All fire in the same ticks, and the first is tick 2."""
+    source = np.arange(neurons).repeat(fan_out)
+    target = (source + np.arange(len(source))) % neurons
+    return (
+        Cells(count=neurons, drive=0.5, threshold=1, refractory=refractory),
+        Connections(source=source, target=target, weight=1e-3, delay=delay),
+    )
+
+
+@case
+def stalls_on_every_port(bench: Bench, rng: Random) -> None:
+    network = mixed(rng, classes=3, drive=0.08)
+    driver = CheckedDriver(bench, network)
+    _stall(bench, rng)
+    for until in (1, 14, 14, 30):
+        inputs = some_inputs(rng, network, driver.now + 1, until, 25) if until > driver.now else ()
+        driver.advance(until, inputs, watch=[5, 1, 5], at=sorted({driver.now, until}))
+    driver.advance(33, [(30, n, SPIKE, 0) for n in (0, 0, 1, 2)])
+    driver.state()
+    assert driver.events > 15
+
+
+@case
+def update_and_reset(bench: Bench, rng: Random) -> None:
+    network = mixed(rng, 10, 40, classes=2, drive=0.2)
+    driver = CheckedDriver(bench, network)
+    first = driver.advance(12).spikes
+    records = driver.state()
+    records["bias"] *= 2
+    weights = replace(network.synapses, weight=-network.synapses.weight)
+    driver.update(replace(network, records=records, synapses=weights))
+    driver.advance(20)
+    driver.reset(network)
+    assert len(first) and np.array_equal(driver.advance(12).spikes, first)
+
+
+@case
+def ends_of_every_range(bench: Bench, rng: Random) -> None:
+    driver = CheckedDriver(bench, extreme(rng, classes=4))
+    driver.advance(16, watch=range(24), at=[1, 16])
+    assert _status(driver) == 1 << SATURATED and len(driver.saturated())
+
+
+@case
+def sums_are_exact_or_stick(bench: Bench, rng: Random) -> None:
+    driver = CheckedDriver(bench, quantise(Cells(count=2, decay_e=1)))
+    there_and_back = [(1, 0, POTENTIAL, x) for x in [HIGHEST] * 20 + [-HIGHEST] * 20 + [7]]
+    assert driver.advance(1, there_and_back, watch=[0], at=[1]).potentials == 7
+    assert not len(driver.saturated())
+    bench.scoreboard = None  # the model's sums have no end
+    plain = Driver(bench, driver.network)
+    plain.advance(1, [(1, n, n, HIGHEST) for n in (POTENTIAL, EXCITATORY) for _ in range(300)])
+    state = plain.state()
+    assert state["potential"][0] == state["excitatory"][1] == HIGHEST and state["saturated"].all()
+
+
+@case
+def one_neuron_at_every_distance(bench: Bench, rng: Random) -> None:
+    """Pairs and triples of operations, after no gap, a refractory period, and several strides."""
+    count = RESULT + 6
+    cells = Cells(
+        count=count, decay=0.9995, decay_e=0.999, decay_i=0.99, threshold=1, potential=0.5,
+        refractory=np.resize([3, 70, 5000], count), reach=8,
+    )  # fmt: skip
+    network = quantise(cells, Connections(source=0, target=1, weight=0.1, delay=[255, 256, 600]))
+    driver = CheckedDriver(bench, network)
+    for tick, weight in ((5, 0.3), (200, 0.15), (9000, 0.45), (9100, 0.1)):
+        targets = [n for n in range(count - 1) for n in (n, *[count - 1] * n, n, n)]
+        kinds = rng.choice([POTENTIAL] * 6 + [EXCITATORY, BIAS], len(targets))
+        scale = np.where(np.array(targets) == count - 1, 0, np.where(kinds, 1e-4, weight))
+        driver.advance(tick, network.inputs(tick, targets, kinds, scale), watch=[2], at=[tick])
+    driver.state()
+    seen = driver.scoreboard.seen
+    assert seen["spoilt"] and seen["stride"] > count and seen["spike"] > 10, seen
+
+
+@case
+def keys_that_fall_with_every_arrival(bench: Bench, rng: Random) -> None:
+    """Orders come faster than a queue takes them, and to one neuron in close succession."""
+    network = quantise(Cells(count=12, drive=1e-3, threshold=1))
+    driver = CheckedDriver(bench, network)
+    even = np.tile([0, 4, 8], 90)
+    driver.advance(1, network.inputs(1, even, POTENTIAL, 0.01))
+    near = rng.choice([1, 5, 9], 120)
+    driver.advance(2, network.inputs(2, near, POTENTIAL, rng.normal(0.015, 0.06, len(near))))
+    driver.advance(60)
+    assert driver.scoreboard.seen["command"] > 130
+
+
+@case
+def all_fire_while_the_stream_is_blocked(bench: Bench, rng: Random) -> None:
+    driver = CheckedDriver(bench, quantise(*_volley(64, 1, fan_out=2)))
+    blocked = itertools.chain([True] * 500, itertools.cycle([True, False, False]))
+    in_simulator(lambda: bench.sink.set_pause_generator(blocked))
+    assert len(driver.advance(3).spikes) == 64
+    assert bench.packets == 1, "tlast ends the run"
+
+
+@case
+def long_chunks_and_pages(bench: Bench, rng: Random) -> None:
+    delay = np.repeat([1, 2, 4], [64, 420, 60])
+    connections = Connections(source=0, target=rng.integers(1, 8, 544), weight=0.01, delay=delay)
+    driver = CheckedDriver(bench, quantise(Cells(count=8, threshold=0.5), connections))
+    assert len(driver.advance(5, [(0, 0, SPIKE, 0)]).spikes) >= 5
+
+
+@case
+def too_many_on_their_way(bench: Bench, rng: Random) -> None:
+    """For a core that holds 64."""
+    driver = CheckedDriver(bench, quantise(*_volley(32, 4)))
+    assert len(driver.advance(7).spikes) == 96
+    driver = CheckedDriver(bench, quantise(*_volley(33, 4)))
+    bench.scoreboard = None
+    assert "more than 64 spikes" in _failure(driver, 7)
+    driver._set(Register.CONTROL, 1 << RUN)
+    assert _status(driver) == 1 << OVERFLOW
+    driver.reset()
+    assert len(driver.advance(3).spikes) == 33
+
+
+@case
+def memory_errors(bench: Bench, rng: Random) -> None:
+    driver = CheckedDriver(bench, quantise(*_volley(6, 2, fan_out=20)))
+    read = bench.memory._read
+
+    async def faulty(address: int, length: int) -> bytes:
+        if address == 8 * 65:
+            raise OSError
+        return await read(address, length)
+
+    bench.memory._read = faulty
+    bench.scoreboard = None
+    _stall(bench, rng)
+    assert "memory answered with an error" in _failure(driver, 9)
+    assert _status(driver) == 1 << MEMORY_ERROR
+    bench.memory._read = read
+    driver.reset()
+    assert len(driver.advance(5).spikes) == 12
+
+
+@case
+def stopped_early_and_cleared_in_mid_burst(bench: Bench, rng: Random) -> None:
+    driver = CheckedDriver(bench, quantise(*_volley(5, 2, fan_out=12)))
+    for wait in (150, 171, 185):
+        driver._load_rows(63)
+        driver._set(Register.UNTIL, 63)
+        driver._set(Register.CONTROL, 1 << RUN)
+        in_simulator(partial(ClockCycles, bench.dut.clk, wait))
+        driver._set(Register.UNTIL, 0)
+        while _status(driver) >> RUNNING & 1:
+            bench.run()
+        driver.scoreboard.check_tick_ended(driver._get(Register.NOW) + 1)
+        assert not bench.dut.memory_rvalid.value and not bench.dut.memory_arvalid.value
+
+    slow = itertools.cycle([True] * 15 + [False])
+    in_simulator(lambda: bench.memory.r_channel.set_pause_generator(slow))
+    driver._set(Register.UNTIL, 63)
+    driver._set(Register.CONTROL, 1 << RUN)
+    in_simulator(lambda: ClockCycles(bench.dut.clk, 250))
+    driver.reset()
+    in_simulator(lambda: bench.memory.r_channel.set_pause_generator(itertools.repeat(False)))
+    assert len(driver.advance(4).spikes) == 10
+
+
+@case
+def time_waits_for_promised_input(bench: Bench, rng: Random) -> None:
+    network = quantise(Cells(count=2, threshold=1))
+    driver = CheckedDriver(bench, network)
+    inputs = network.inputs(3, 1, POTENTIAL, 1)
+    driver._load_rows(9)
+    driver.scoreboard.expect(inputs)
+    for register, value in ((Register.INPUTS, 2), (Register.UNTIL, 9), (Register.CONTROL, 1)):
+        driver._set(register, value)
+    bench.run()
+    assert (_status(driver), driver._get(Register.NOW)) == (1 << RUNNING, 0)
+    bench.send(layout.beats(inputs, *np.empty((2, 0), np.int64)))
+    assert np.concatenate([bench.run() for _ in range(3)]).tolist() == [3 << 32 | 1]
+    assert (_status(driver), driver._get(Register.NOW)) == (0, 8)

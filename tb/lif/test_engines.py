@@ -1,0 +1,130 @@
+"""The hardware engines: their spikes, which they compare with the model's, and their clocks."""
+
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from spikeheap.engines.lif import open_engine
+from spikeheap.engines.lif.quantise import Cells, Connections, LimitError, quantise
+from spikeheap.errors import MismatchError, RunError
+from spikeheap.golden.lif.network import SPIKE
+from spikeheap.settings import Options
+from spikeheap.tb.board.simulated import LIF, SimulatedBoard
+from spikeheap.tb.board.terminal import terminal
+from spikeheap.tb.lif.networks import cuba, extreme, mixed, some_inputs
+from spikeheap.tb.simulator import chosen_seed
+
+
+def clocks(network, until, inputs=()):
+    with open_engine("verilator", network) as engine:
+        engine.advance(until, inputs)
+        return engine.clocks, engine.events
+
+
+@pytest.mark.parametrize("number", range(4))
+def test_verilator_gives_the_models_spikes(number):
+    rng = np.random.default_rng([chosen_seed(), number])
+    slow = {"delays": (1, 2, 3, 255, 256, 600), "refractory": (0, 1, 50, 5000), "drive": 1e-4}
+    network, until = [
+        (mixed(rng, 1000, 20000), 100),
+        (mixed(rng, 40, 200, **slow), 1500),
+        (mixed(rng, 300, 3000, classes=300), 200),
+        (extreme(rng, 200, 1000), 100),
+    ][number]
+    with open_engine("verilator", network) as engine:
+        inputs = some_inputs(rng, network, 1, until, 300)
+        engine.advance(until, inputs, watch=range(20), at=range(0, until, 7))
+        engine.state()
+        assert engine.comparisons > engine.events > 20
+
+
+def test_a_difference_from_the_model_is_an_error():
+    network = quantise(Cells(count=1, drive=0.25, threshold=1))
+    with open_engine("verilator", network) as engine:
+        engine._model.reset(quantise(Cells(count=1, drive=0.22, threshold=1)))
+        with pytest.raises(MismatchError, match=r"expected .*\[5, 0\], actual \[4, 0\]"):
+            engine.advance(6)
+
+
+def test_silent_neurons_cost_no_clock():
+    alone, crowded = (cuba(90, silent=silent) for silent in (0, 900))
+    crowded.records[:90] = alone.records
+    assert clocks(replace(crowded, synapses=alone.synapses), 1000) == clocks(alone, 1000)
+
+
+def test_silent_ticks_cost_no_clock():
+    network = quantise(Cells(count=900, decay=0.99, threshold=1, potential=0.9))
+    assert clocks(network, 2**31 - 2) == clocks(network, 10)
+
+
+@pytest.mark.parametrize("targets", [1, 1000])
+@pytest.mark.parametrize("delays", [1, 255])
+def test_a_synapse_takes_one_clock(targets, delays):
+    """Ten spikes are given, each to 2,040 synapses and then to twice as many."""
+
+    def cost(count):
+        every = np.arange(count)
+        connections = Connections(
+            source=0, target=every % targets, weight=1e-6, delay=1 + every % delays
+        )
+        network = quantise(Cells(count=1000, decay=0.9, threshold=1), connections)
+        return clocks(network, 300, [(0, 0, SPIKE, 0)] * 10)[0]
+
+    assert cost(4080) - cost(2040) <= 20400 * 1.02
+
+
+def test_a_tick_of_cuba_at_a_quarter_of_its_size():
+    spent, spikes = clocks(cuba(1000), 1000)
+    assert spikes > 400 and spent < 1000 * 125
+
+
+def test_no_spike_is_lost_when_all_fire_in_every_tick():
+    every = np.arange(1024)
+    connections = Connections(source=every, target=every[::-1], weight=1e-3, delay=40)
+    assert clocks(quantise(Cells(count=1024, drive=1, threshold=1), connections), 50)[1] == 51200
+
+
+def test_icarus_takes_every_call():
+    network = quantise(Cells(count=3, drive=[0.5, 0.25, -9], threshold=1))
+    with open_engine("icarus", network) as engine:
+        spikes, potentials = engine.advance(4, watch=[1], at=[3])
+        assert (
+            spikes.tolist() == [[2, 0], [4, 0], [4, 1]]
+            and network.potentials(potentials, [1]) == 0.75
+        )
+        engine.update(network)
+        engine.reset()
+        assert engine.state()["stamp"].tolist() == [0] * 3 and not len(engine.saturated())
+        assert engine.comparisons > 100
+
+
+def test_the_board_gives_the_models_spikes_and_names_its_limits():
+    rng = np.random.default_rng(chosen_seed())
+    network = mixed(rng, classes=3, drive=0.08)
+    inputs, watching = some_inputs(rng, network, 1, 60, 50), {"watch": [2, 3], "at": [1, 60]}
+    golden = open_engine("golden", network)
+    with closing(SimulatedBoard(LIF)) as board, terminal(board) as port:
+        options = Options(port=port)
+        with open_engine("board", network, options) as engine:
+            activities = (each.advance(60, inputs, **watching) for each in (engine, golden))
+            for actual, expected in zip(*activities, strict=True):
+                assert len(actual) and np.array_equal(actual, expected)
+            assert np.array_equal(engine.state(), golden.state())
+
+        many = Connections(source=np.repeat([0, 1, 2], 600), target=0, weight=1)
+        for too_large, message, culprit in (
+            (quantise(Cells(count=65)), "64 neurons", 64),
+            (quantise(Cells(count=3), many), "1,024 synapses", 1),
+            (quantise(Cells(count=17, decay=np.linspace(0, 1, 17))), "16 different sets", 16),
+        ):
+            with pytest.raises(LimitError, match=message) as caught:
+                open_engine("board", too_large, options)
+            assert caught.value.neuron == culprit
+
+        slow = Connections(source=0, target=1, weight=1, delay=200)
+        network = quantise(Cells(count=2, drive=1, threshold=1), slow)
+        with open_engine("board", network, options) as engine:
+            with pytest.raises(RunError, match="more than 128 spikes.*--pending"):
+                engine.advance(300)

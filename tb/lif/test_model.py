@@ -1,0 +1,161 @@
+"""The golden model against floating point and brute force, and the quantiser's limits."""
+
+import numpy as np
+import pytest
+from scipy.linalg import expm
+
+from spikeheap.engines.lif import open_engine
+from spikeheap.engines.lif.golden import GoldenEngine
+from spikeheap.engines.lif.quantise import Cells, Connections, LimitError, exact_step, quantise
+from spikeheap.errors import InputError
+from spikeheap.golden.lif import bound, neuron
+from spikeheap.golden.lif.classes import STRIDE
+from spikeheap.golden.lif.network import BIAS, SPIKE
+from spikeheap.golden.lif.neuron import EXCITATORY, INHIBITORY, POTENTIAL
+from spikeheap.settings import Options
+from spikeheap.tb.lif.networks import cuba, extreme, mixed, some_inputs
+
+
+def run(cells, until, inputs=(), connections=None):
+    """The ticks of the spikes, and neuron 0's potential at ticks 0 to `until`."""
+    network = quantise(cells, connections)
+    rows = network.inputs(*zip(*inputs, strict=True)) if inputs else ()
+    spikes, v = open_engine("golden", network).advance(until, rows, watch=[0], at=range(until + 1))
+    return spikes[:, 0].tolist(), network.potentials(v, [0])[:, 0]
+
+
+@pytest.mark.parametrize(
+    "taus", [(20, 5, 10), (10, 10, 10), (np.inf, 5, 400), (900, 0.05, 899.999), (0.2, 50, 0.2)]
+)
+def test_a_long_gap_follows_the_exact_solution(taus):
+    (tau_m, tau_e, tau_i), dt, start = taus, 0.1, np.array([-60, 0.3, -0.02, 0.004])
+    system = np.diag([-1 / tau_m, -1 / tau_e, -1 / tau_i, 0.0])
+    system[0, 1:] = 1
+    (decay_e, gain_e), (decay_i, gain_i) = (exact_step(dt, tau_m, tau) for tau in (tau_e, tau_i))
+    cells = Cells(
+        count=1, decay=np.exp(-dt / tau_m), decay_e=decay_e, decay_i=decay_i,
+        drive=start[3] * exact_step(dt, tau_m)[1], potential=start[0],
+        excitatory=start[1] * gain_e, inhibitory=start[2] * gain_i,
+    )  # fmt: skip
+    network, ticks = quantise(cells), [1, 63, 64, 65, 1000, 4095, 4096, 20000]
+    stored = open_engine("golden", network).advance(ticks[-1], watch=[0], at=ticks).potentials
+    exact = [(expm(system * dt * tick) @ start)[0] for tick in ticks]
+    assert network.potentials(stored)[:, 0] == pytest.approx(exact, abs=2e-4)
+
+
+def test_a_refractory_neuron_loses_input_to_its_potential_but_keeps_its_currents():
+    cells = Cells(count=1, decay_e=0.5, threshold=1, reset=0.25, refractory=2)
+    inputs = [(tick, 0, POTENTIAL, 1) for tick in (1, 2, 3)] + [(2, 0, EXCITATORY, 0.5)]
+    spikes, v = run(cells, 5, inputs)
+    assert (spikes, v.tolist()) == ([1], [0, 0.25, 0.25, 0.25, 0.5, 0.625])
+
+
+def test_subtraction_fires_once_a_tick_and_strict_needs_more_than_the_threshold():
+    for strict, expected in ((False, [1, 2, 3]), (True, [1, 2])):
+        cells = Cells(count=1, threshold=1, reset=1, subtract=True, strict=strict)
+        assert run(cells, 6, [(1, 0, POTENTIAL, 3)])[0] == expected
+
+
+def test_a_prompt_current_acts_in_the_tick_of_its_arrival():
+    for prompt, expected in ((True, [0, 1, 1, 0.75]), (False, [0, 0, 1, 1])):
+        cells = Cells(count=1, decay=0.5, decay_i=0.5, prompt=prompt)
+        assert run(cells, 3, [(1, 0, INHIBITORY, 1)])[1].tolist() == expected
+
+
+def test_delays_and_biases_act_in_their_ticks():
+    connections = Connections(source=1, target=0, weight=[1, 2], delay=[1, 3])
+    inputs = [(0, 1, SPIKE, 0), (0, 1, SPIKE, 0), (3, 0, BIAS, 9), (3, 0, BIAS, 0.5)]
+    assert run(Cells(count=2, reach=1e5), 5, inputs, connections)[1].tolist() == [
+        0,
+        2,
+        2,
+        6,
+        6.5,
+        7,
+    ]
+
+
+def test_the_order_of_arrival_does_not_matter_even_beyond_the_range():
+    network, big = quantise(Cells(count=1)), neuron.HIGHEST
+    for weights, expected in (([big, big, -big], big), ([big, 1], big), ([-big, -big], -big - 1)):
+        engine = open_engine("golden", network)
+        inputs = [(1, 0, POTENTIAL, weight) for weight in weights]
+        assert engine.advance(1, inputs, watch=[0], at=[1]).potentials == expected
+        assert len(engine.saturated()) == (sum(weights) != expected)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_bound_is_never_late(seed):
+    """From states of every size, also when they are looked at long after they were stored."""
+    rng = np.random.default_rng(seed)
+    network = extreme(rng, 3000, classes=60)
+    records, classes, now = network.records_at(0), network.classes, (0, 1, 70, 4000)[seed]
+    records["potential"] = -np.abs(records["potential"]) - 1
+    records["hold"] = rng.choice([1, 1, 1, 40], len(records))
+    wait = bound.wait(neuron.moved(records, now, classes), bound.calm(records), classes)
+    assert 300 < (wait == bound.FOREVER).sum() < 2700 and ((wait > 9) & (wait < STRIDE)).sum() > 99
+    for ticks in [*range(1, 80), *range(80, 600, 7), *range(600, 9000, 97), 50_000]:
+        early = records[wait > ticks]
+        assert not neuron.ripe(neuron.moved(early, now + ticks, classes)).any()
+
+
+@pytest.mark.parametrize("make", [mixed, extreme, lambda rng: cuba(200)])
+def test_neither_the_bound_nor_looking_nor_pausing_changes_a_spike(make):
+    rng = np.random.default_rng(5)
+    network = make(rng)
+    inputs = some_inputs(rng, network, 1, 400, 60)
+    plain, brute = (GoldenEngine(network, Options(), trusting=x) for x in (True, False))
+    spikes = plain.advance(400, inputs).spikes
+    first = brute.advance(170, inputs[inputs[:, 0] <= 170], watch=range(24), at=range(171)).spikes
+    second = brute.advance(400, inputs[inputs[:, 0] > 170]).spikes
+    assert len(spikes) > 20 and np.array_equal(spikes, np.concatenate((first, second)))
+    assert np.array_equal(plain.state(), brute.state())
+
+
+def test_a_neuron_that_rests_at_its_threshold_never_fires_from_below():
+    cells = Cells(count=1, decay=0.5, drive=0.5, threshold=1)
+    assert not len(open_engine("golden", quantise(cells)).advance(100_000).spikes)
+
+
+@pytest.mark.parametrize(
+    ("cells", "connections", "message", "culprit"),
+    [
+        ({"count": 65537}, {}, "1 to 65,536 neurons", 65536),
+        ({"decay": [1, 1.5, 1]}, {}, "decay must be from 0 to 1, not 1.5", 1),
+        ({"drive": [0, 0, np.nan]}, {}, "drive must be finite", 2),
+        ({"refractory": 70000}, {}, "refractory period in ticks .* to 65,534", 0),
+        ({"count": 3000, "decay": np.linspace(0, 1, 3000)}, {}, "2,048 different sets", 2048),
+        ({}, {"delay": 0}, "delay in ticks must be a whole number from 1", 2),
+        ({}, {"weight": np.inf}, "weight must be finite", 2),
+    ],
+)
+def test_a_limit_names_its_neuron(cells, connections, message, culprit):
+    wiring = Connections(**{"source": 0, "target": 2, "weight": 1} | connections)
+    with pytest.raises(LimitError, match=message) as caught:
+        quantise(Cells(**{"count": 3} | cells), wiring)
+    assert caught.value.neuron == culprit
+
+
+def test_weights_keep_16_bits_and_those_that_vanish_are_told():
+    weights = np.array([1e-12, 0, 0.2, 1 / 3])
+    network = quantise(Cells(count=1, threshold=1), Connections(source=0, target=0, weight=weights))
+    assert network.vanished.tolist() == [0]
+    assert (network.synapses.weight / network.scales[0, 0])[2:] == pytest.approx(
+        weights[2:], 2**-16
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"until": -1}, "last tick"),
+        ({"inputs": [(6, 0, 0, 1)]}, "ticks must be from 0 to 5, not 6"),
+        ({"inputs": [(0, 0, 0, 1)]}, "tick 0, which is over"),
+        ({"inputs": [(1, 2, 0, 1)]}, "neurons must be from 0 to 1"),
+        ({"inputs": [(1, 0, 0, 0.5)]}, "whole numbers"),
+        ({"at": [2, 2]}, "must rise"),
+    ],
+)
+def test_a_bad_run_is_refused(arguments, message):
+    with pytest.raises(InputError, match=message):
+        open_engine("golden", quantise(Cells(count=2))).advance(**{"until": 5} | arguments)

@@ -1,0 +1,60 @@
+"""Faults of the integrate-and-fire core."""
+
+PORTS, ARITHMETIC, HAZARDS, STOPS = (
+    f"tb/lif/test_core.py::test_synapses_behind_axi[{group}]"
+    for group in ("ports", "arithmetic", "hazards", "faults")
+)
+ON_CHIP = "tb/lif/test_core.py::test_synapses_on_the_chip_with_one_queue"
+
+FAULTS = {
+    "lif/arithmetic.py": [
+        (" + (back << 16)", "", ARITHMETIC),
+        ("_LOWEST if wide[sign] else _HIGHEST", "_HIGHEST if wide[sign] else _LOWEST", ARITHMETIC),
+    ],
+    "lif/store.py": [
+        ("if load.data[16:] != 0 else 1", "if load.data[16:] != 0 else 0", ARITHMETIC)
+    ],
+    "lif/mover.py": [
+        ("else old.hold - 1", "else old.hold", HAZARDS),
+        (" + left_e[FRACTION - 1]", "", ARITHMETIC),
+        ("guard if fresh else", "guard if fresh and not fresh else", ARITHMETIC),
+    ],
+    "lif/forwarder.py": [
+        ("same[1] and commits", "same[1] and commits and not same[0]", ARITHMETIC),
+        ("downrange(window - 2)", "downrange(window - 3)", HAZARDS),
+        ("and strided[window - 4]", "and strided[window - 5]", HAZARDS),
+    ],
+    "lif/updater.py": [
+        ("done and free and current.u", "done and current.u", ARITHMETIC),
+        ("done and current.e[SIGN] == current.e[SIGN - 1]", "done", ARITHMETIC),
+        ("(operands.checks and ripe)", "operands.checks", HAZARDS),
+    ],
+    "lif/predictor.py": [
+        ("MARGIN = 128", "MARGIN = 1", ARITHMETIC),
+        ("modest and hold[16:1] == 0", "modest", HAZARDS),
+    ],
+    "lif/keys.py": [
+        ("if follows and write.enable", "if follows and not follows", ARITHMETIC),
+        ("last_written and last_neuron == neuron", "last_written and not last_written", ARITHMETIC),
+    ],
+    "lif/lane.py": [
+        (" and not stale:", ":", ARITHMETIC),
+        ("crowded or rest.crowded", "rest.crowded", ARITHMETIC),
+    ],
+    "lif/wheel.py": [
+        ("head[node_bits] or in_hand or expected", "head[node_bits] or in_hand", PORTS),
+        ("traffic.overflow.next = True", "traffic.overflow.next = False", ON_CHIP),
+    ],
+    "lif/axons.py": [("(midway or not traffic.closed)", "(midway or not midway)", PORTS)],
+    "lif/memories.py": [
+        ("failed.next = True", "failed.next = False", STOPS),
+        ("draining.next = True", "draining.next = False", STOPS),
+        ("left == 1 and not words.crowded", "left == 1", ON_CHIP),
+    ],
+    "lif/issuer.py": [(" and not output.full", "", PORTS)],
+    "lif/sequencer.py": [
+        ("not (beat.valid or beat.awaited)", "not beat.valid", PORTS),
+        ("keyed if keyed < limit else limit", "limit", ARITHMETIC),
+    ],
+    "lif/parts.py": [("crowded.next = count >= limit", "crowded.next = count > depth", ARITHMETIC)],
+}
