@@ -11,9 +11,10 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("examples/*/*.md")]
 
 
-def test_the_register_map_is_the_generated_one():
-    page = (ROOT / "docs" / "core.md").read_text()
-    assert page == with_map(page), "run: python -m spikeheap.tb.core.data_sheet docs/core.md"
+@pytest.mark.parametrize("name", ["docs/core.md", "docs/lif.md"])
+def test_the_register_map_is_the_generated_one(name):
+    page = (ROOT / name).read_text()
+    assert page == with_map(page), f"run: python -m spikeheap.tb.core.data_sheet {name}"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())

@@ -1,23 +1,25 @@
-"""Writes the register map into docs/core.md: `python -m spikeheap.tb.core.data_sheet FILE`."""
+"""Writes a core's register map into its page: `python -m spikeheap.tb.core.data_sheet FILE`."""
 
 import sys
 from pathlib import Path
 
 from spikeheap.files import whole
 from spikeheap.paper.output import table
-from spikeheap.rtl.core.register_map import Register, Window
+from spikeheap.rtl.core import register_map as core_map
+from spikeheap.rtl.lif import register_map as lif_map
 
 _START, _END = "<!-- map -->\n", "<!-- end of map -->"
 
 
 def with_map(page: str) -> str:
-    """`page` with fresh tables between its markers."""
+    """`page` with fresh tables between its markers, from the map that it links to."""
+    source = lif_map if "rtl/lif/register_map.py" in page else core_map
     tables = [
         table(
             ["Address", kind.__name__, "Access", "Meaning"],
             [[f"`0x{row.address:0{digits}X}`", row.name, row.access, row.meaning] for row in kind],
         )
-        for kind, digits in ((Register, 2), (Window, 7))
+        for kind, digits in ((source.Register, 2), (source.Window, 7))
     ]
     start, end = page.index(_START) + len(_START), page.index(_END)
     return page[:start] + "\n".join(["", *tables, ""]) + page[end:]
