@@ -94,7 +94,7 @@ def on_brian2(neurons: int, ms: float, repeats: int, folder: Path) -> None:
     started = _cpu_seconds()
     network = np.load(folder / "network.npz")
     b2.set_device("cpp_standalone", build_on_run=False)
-    b2.prefs.devices.cpp_standalone.extra_make_args_unix = []  # else it starts every compiler at once
+    b2.prefs.devices.cpp_standalone.extra_make_args_unix = []  # one compiler at a time
     b2.defaultclock.dt = DT * b2.ms
     constants = {name: x if name.startswith("v_") else x * b2.ms for name, x in CELL.items()}
     constants["c_m"] = constants.pop("cm")  # to Brian2, cm is a length

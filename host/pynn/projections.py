@@ -82,7 +82,10 @@ class Projection(common.Projection):
         self._join()
         pre, post, weight, delay = (np.concatenate(self._joined.pop(0)) for _ in _COLUMNS)
         self._pre, self._post = pre, post
-        if not getattr(connector, "allow_self_connections", True):
+        if (
+            isinstance(connector, connectors.FixedNumberConnector)
+            and not connector.allow_self_connections
+        ):
             self._report_loops()
         self._values: dict[str, np.ndarray] = {}
         """Weights, and delays in ticks. A value that all synapses share is stored once."""

@@ -135,9 +135,10 @@ def test_spikes_are_those_of_brian2(name):
     model, parameters, _, dt = CASES[name]
     fired, weights, delays = drive(name)
     p, step = exact.DEFAULTS | parameters, dt * b2.ms
+    slope = f"({p['v_rest']} - v) / {p['tau_m']} + (ie + ii) / {p['cm']}"
     cells = b2.NeuronGroup(
         NEURONS,
-        f"""dv/dt = (({p["v_rest"]} - v) / {p["tau_m"]} + (ie + ii) / {p["cm"]}) / ms : 1 (unless refractory)
+        f"""dv/dt = ({slope}) / ms : 1 (unless refractory)
         die/dt = -ie / ({p["tau_syn_E"]} * ms) : 1
         dii/dt = -ii / ({p["tau_syn_I"]} * ms) : 1""",
         method="exact",

@@ -7,6 +7,7 @@ import pyNN.mock as mock
 import pytest
 from pyNN import errors
 from pyNN.standardmodels import cells as standard_cells
+from pyNN.utility import get_simulator
 
 import spikeheap.pynn as sim
 
@@ -206,3 +207,41 @@ def test_a_synapse_costs_a_few_bytes():
     tracemalloc.stop()
     assert kept < 10 * len(projection)
     assert peak < 40 * len(projection)
+
+
+def test_a_fixed_total_heeds_its_options():
+    cells = neurons(5)
+    ends = cells[:4], cells[[1, 3, 4]]
+    connector = sim.FixedTotalNumberConnector(10, False, with_replacement=False)
+    pairs = {(i, j) for i in range(4) for j in range(3)} - {(1, 0), (3, 1)}
+    assert list(map(tuple, rows(sim.Projection(*ends, connector))[:, :2])) == sorted(pairs)
+    many = rows(sim.Projection(*ends, sim.FixedTotalNumberConnector(300, False)))
+    assert (len(many), set(map(tuple, many[:, :2]))) == (300, pairs)
+    with pytest.raises(errors.ConnectionError, match="11 connections among 10 pairs"):
+        sim.Projection(*ends, sim.FixedTotalNumberConnector(11, False, with_replacement=False))
+    with pytest.warns(UserWarning, match="connects 2 cells to themselves"):
+        sim.Projection(*ends, sim.FixedNumberPreConnector(4, allow_self_connections=False))
+
+
+def test_a_fixed_fan_out_takes_any_generator():
+    connector = sim.FixedNumberPostConnector(2, rng=sim.NumpyRNG(1, parallel_safe=False))
+    sources = rows(sim.Projection(neurons(3), neurons(5), connector))[:, 0]
+    assert sources.tolist() == [0, 0, 1, 1, 2, 2]
+
+
+def test_spike_times_may_be_a_matrix():
+    times = np.array([[1.0, 2.0], [3.0, 4.0]])
+    sources = sim.Population(2, sim.SpikeSourceArray(spike_times=times))
+    assert sources[1].spike_times == sim.Sequence([3, 4])
+    sources.set(spike_times=times + 1)
+    assert sources[0].spike_times == sim.Sequence([2, 3])
+
+
+def test_the_least_delay_is_the_shortest_unless_it_is_given():
+    sim.Projection(neurons(1), neurons(1), sim.AllToAllConnector(), sim.StaticSynapse(delay=0.5))
+    assert sim.get_min_delay() == 0.5
+
+
+def test_a_script_can_ask_for_the_back_end_by_name(monkeypatch):
+    monkeypatch.setattr("sys.argv", ["script.py", "spikeheap"])
+    assert get_simulator()[0] is sim

@@ -191,7 +191,7 @@ def test_files_are_written_at_the_end():
     with pytest.warns(DeprecationWarning):
         sim.record("v", b[1], "one.pkl")
     sim.run(20.0)
-    a.write_data("a.pkl", "spikes", annotations={"why": "test"})
+    a.write_data(Path("a.pkl"), "spikes", annotations={"why": "test"})
     sim.end()
     everything, one, spikes = (
         pickle.loads(Path(name).read_bytes()) for name in ("out/all.pkl", "one.pkl", "a.pkl")
@@ -242,3 +242,44 @@ def test_recording_potentials_changes_no_spike():
     sim.run(100.0)
     assert trains(cells) == watched
     assert sim.get_clock_count() is None
+
+
+def test_a_spike_on_its_way_keeps_its_weight():
+    source = recorded(1, sim.SpikeSourceArray, spike_times=[1.0, 4.0, 7.0])
+    cell = recorded(1, sim.IF_curr_delta, tau_m=np.inf)
+    projection = connect(source, cell, 1.0, 8.0)
+    for weight in (2.0, 4.0, 0.0):
+        sim.run(3.0)
+        projection.set(weight=weight)
+    sim.run(10.0)
+    assert potentials(cell)[[89, 90, 120, 150], 0].tolist() == [-65, -64, -62, -58]
+
+
+def test_a_current_outlasts_a_change_of_the_capacitance():
+    cell = recorded(1, tau_m=np.inf, tau_syn_E=np.inf)
+    cell.initialize(isyn_exc=0.1)
+    sim.run(10.0)
+    cell.set(cm=0.5)
+    sim.run(10.0)
+    np.testing.assert_allclose(potentials(cell)[[100, 200], 0], [-64, -62], **CLOSE)
+
+
+def test_offsets_act_from_then_on_and_from_the_start_after_a_reset():
+    cell = recorded(1)
+    sim.run(10.0)
+    cell.set(i_offset=1.0)
+    sim.run(30.0)
+    sim.reset()
+    sim.run(30.0)
+    assert (trains(cell, 0), trains(cell, 1)) == ([[37.8]], [[27.8]])
+
+
+def test_a_refractory_period_is_rounded_up_as_in_nest():
+    cells = recorded(3, i_offset=1000.0, tau_refrac=[0.0, 0.01, 0.3])
+    sim.run(0.5)
+    assert trains(cells) == [[0.1, 0.2, 0.3, 0.4, 0.5], [0.1, 0.3, 0.5], [0.1, 0.5]]
+
+
+def test_times_in_single_precision_are_on_the_grid():
+    assert sim.run(np.float32(200.1), callbacks=[lambda t: t + 33.33]) == 200.1
+    assert sim.run(0.25) == 200.4

@@ -1,0 +1,40 @@
+"""The example and the benchmark. Brian2's standalone build takes too long to be run here."""
+
+import re
+import runpy
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from spikeheap.paper import cuba
+
+EXAMPLE = Path(__file__).resolve().parents[2] / "examples/pynn/cuba.py"
+
+
+def test_the_example_fires_at_the_published_rate(monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", ["cuba.py"])
+    runpy.run_path(str(EXAMPLE))
+    assert 5 <= float(re.search(r"([\d.]+) Hz", capsys.readouterr().out)[1]) <= 6.6
+    assert np.asarray(Image.open("cuba.png").convert("L"))[100:300, 200:700].std() > 30
+
+
+def test_intervals_are_within_a_neuron():
+    run = {"ids": np.array([1, 0, 1, 0, 1]), "times": np.array([1.0, 2, 4, 9, 10])}
+    assert cuba.intervals(run).tolist() == [7, 3, 6]
+
+
+def test_the_benchmark_runs_and_reports():
+    runs = cuba.run_all(1000, 100, {"cpu": 2, "verilator": 1})
+    runs["brian2"] = runs["cpu"]
+    figures = {name: cuba.summary(run, 1000, 100) for name, run in runs.items()}
+    assert figures["cpu"]["synapses"] == pytest.approx(80_000, rel=0.02)
+    clocks = figures["verilator"]["clocks_a_tick"]
+    synapses_a_tick = figures["cpu"]["hz"] * 80_000 / 10_000
+    assert synapses_a_tick < clocks < 3 * synapses_a_tick
+    assert f"| {clocks / 10_000:.3f} | {10_000 / clocks:.1f} |" in cuba.tables({1000: figures}, 100)
+    cuba.draw_raster(runs["verilator"], Path("raster.png"))
+    cuba.draw_intervals(runs, Path("intervals.png"))
+    assert [Image.open(name).width for name in ("raster.png", "intervals.png")] == [800, 700]
