@@ -10,7 +10,7 @@ import pytest
 from pyslang.driver import Driver
 
 from spikeheap.errors import RunError
-from spikeheap.flows import ecp5
+from spikeheap.flows import ecp5, harness
 from spikeheap.flows.convert import verilog
 from spikeheap.flows.verilate import verilator
 from spikeheap.rtl.core.design import CoreDesign
@@ -106,3 +106,13 @@ def test_two_sizes_share_a_design(tool, tmp_path):
     lines = ["`timescale 1ns/10ps", f"module both ({', '.join(ports)});", *instances, "endmodule\n"]
     (tmp_path / "both.v").write_text("\n".join(lines))
     tool(tmp_path, ["few.v", "many.v", "both.v"], "both")
+
+
+def test_a_core_with_more_ports_than_the_package_has_pins_can_be_timed(tmp_path):
+    design = DESIGNS["lif-axi"]
+    text = Path(shutil.copy(verilog(design), tmp_path)).read_text()
+    wrapper = harness.timing_harness(text, design.name)
+    pins = re.findall(r"(?:\[(\d+):0\] )?\w+_pin[,)]", wrapper.splitlines()[0])
+    assert 200 < sum(int(top or 0) + 1 for top in pins) < harness.PINS
+    (tmp_path / "harness.v").write_text(f"`timescale 1ns/10ps\n{wrapper}")
+    icarus(tmp_path, ["lif_core.v", "harness.v"], harness.TOP)
