@@ -12,14 +12,18 @@ from typing import Any
 from unittest import mock
 
 import spikeheap
+import spikeheap.nir
 from spikeheap.flows.convert import Design, verilog
 from spikeheap.rtl.board import protocol
 from spikeheap.rtl.board.design import BoardDesign
 from spikeheap.rtl.core import register_map
 from spikeheap.rtl.core.design import CoreDesign
+from spikeheap.rtl.lif import register_map as lif_map
+from spikeheap.rtl.lif.design import LifDesign
 from spikeheap.rtl.queue import ports
 from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.rtl.queue.shq import shq
+from spikeheap.rtl.tournament.tournament import top_clocks, tournament
 
 Part = dict[str, Any]
 
@@ -56,8 +60,9 @@ def flags() -> Part:
 def python() -> Part:
     """The public names: what they take, what they hold and what they derive from."""
     found: Part = {}
-    for name in spikeheap.__all__:
-        thing = getattr(spikeheap, name)
+    things = {name: getattr(spikeheap, name) for name in spikeheap.__all__}
+    things |= {f"nir.{name}": getattr(spikeheap.nir, name) for name in spikeheap.nir.__all__}
+    for name, thing in things.items():
         if isinstance(thing, type) and issubclass(thing, Exception):
             found[name] = {base.__name__: True for base in thing.__mro__}
             continue
@@ -67,9 +72,15 @@ def python() -> Part:
     return found
 
 
+def pynn() -> Part:
+    """The names of the back end. What they take is PyNN's to say."""
+    return dict.fromkeys(sorted(importlib.import_module("spikeheap.pynn").__all__), True)
+
+
 def myhdl() -> Part:
-    """The block `shq`, and the width of each signal in its bundles."""
+    """The queues' blocks, and the width of each signal in their bundles."""
     found: Part = {"shq": _signature(shq.func), "operations": _constants(ports)}
+    found |= {"tournament": _signature(tournament.func), "top_clocks": _signature(top_clocks)}
     for bundle in (ports.Command, ports.Top, ports.Read):
         signals = vars(bundle(id_bits=3, key_bits=5))
         found[bundle.__name__] = _signature(bundle)
@@ -87,6 +98,10 @@ def verilog_ports() -> Part:
         "grid core of 3 PEs": CoreDesign(neurons=12, pes=3, **small),
         "core with synapses": CoreDesign(neurons=16, synapses=64, **small),
         "board": BoardDesign(neurons=1024, clocks_per_bit=4, **small),
+        "tournament": QueueDesign(id_bits=5, key_bits=1, kind="tournament"),
+        "fast core": CoreDesign(pes=3, queue="tournament"),
+        "LIF core": LifDesign(),
+        "LIF core with synapses": LifDesign(neurons=100, synapses=1000),
     }
     return {name: ports_of(design) for name, design in designs.items()}
 
@@ -99,17 +114,28 @@ def ports_of(design: Design) -> list[str]:
 
 
 def registers() -> Part:
-    found: Part = {"fields": _constants(register_map)}
-    for kind in (register_map.Register, register_map.Window):
-        found[kind.__name__] = [f"{each.name} 0x{each.address:X} {each.access}" for each in kind]
-    return found
+    return _map(register_map)
+
+
+def lif_registers() -> Part:
+    return _map(lif_map)
 
 
 def serial() -> Part:
     return _constants(protocol) | {"HEADER": protocol.HEADER.format}
 
 
-PARTS = {part.__name__: part for part in (flags, python, myhdl, verilog_ports, registers, serial)}
+PARTS = {
+    part.__name__: part
+    for part in (flags, python, pynn, myhdl, verilog_ports, registers, lif_registers, serial)
+}
+
+
+def _map(module: Any) -> Part:
+    found: Part = {"fields": _constants(module)}
+    for kind in (module.Register, module.Window):
+        found[kind.__name__] = [f"{each.name} 0x{each.address:X} {each.access}" for each in kind]
+    return found
 
 
 def _signature(function: Callable[..., Any]) -> list[str]:

@@ -27,6 +27,9 @@ TARGETS = {
     "synth": "build/synth",
     "paper": "build/paper",
     "bitstream": "bitstream",
+    "lif": "spikeheap.tb.lif",
+    "cuba": "build/cuba",
+    "nir": "examples/nir",
     "clean": "rm -rf build",
     "sim IMAGE=a.png": '"$IMAGE"',
     "sim NEURONS=99": "--neurons 99",
@@ -34,6 +37,8 @@ TARGETS = {
     "sim SEED=7": "--seed 7",
     "sim WAVES=1": "--waves build/waves/sim.vcd",
     "test TESTS=tb/golden": 'pytest "$TESTS"',
+    "sim QUEUE=tournament": "--queue tournament",
+    "bitstream CORE=lif": "bitstream lif",
     "bitstream NEURONS=99": "--neurons 99",
 }
 """What each must run."""
@@ -90,7 +95,10 @@ def test_make_targets_and_variables(arguments, command):
         "spikeheap",
         "spikeheap.board.bitstream",
         "spikeheap.paper",
+        "spikeheap.paper.cuba",
+        "spikeheap.paper.pops",
         "spikeheap.paper.resources",
+        "spikeheap.tb.lif",
     ],
 )
 def test_programs_start(module, tmp_path):
