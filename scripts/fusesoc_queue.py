@@ -23,7 +23,7 @@ targets:
 
 
 def read_input(text: str) -> tuple[str, dict[str, str]]:
-    """The core's name and the parameters, quotes and all, from the block YAML that FuseSoC dumps."""
+    """The core's name and the parameters, quotes and all, from the YAML that FuseSoC dumps."""
     (vlnv,) = re.findall(r"(?m)^vlnv: *(.*)", text)
     ((inline, block),) = re.findall(r"(?m)^parameters: *(.*)((?:\n +.*)*)", text)
     if inline not in ("", "{}", "null"):

@@ -5,13 +5,10 @@ import pkgutil
 from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from spikeheap.errors import InputError
 from spikeheap.settings import QUEUES, Options
-
-if TYPE_CHECKING:
-    from spikeheap.flows.convert import Design
 
 _DESIGNS = {
     "queue": "spikeheap.rtl.queue.design:QueueDesign",
@@ -119,11 +116,11 @@ def add_folder(parser: argparse.ArgumentParser, default: Path) -> None:
     )
 
 
-def chosen_design(args: argparse.Namespace) -> "Design":
+def chosen_design(args: argparse.Namespace) -> Any:
     return design_of(pkgutil.resolve_name(_DESIGNS[args.design]), vars(args))
 
 
-def design_of(kind: Any, options: dict[str, Any]) -> "Design":
+def design_of(kind: Any, options: dict[str, Any]) -> Any:
     """The dataclass `kind`, from those of `options` that are its fields."""
     from spikeheap.rtl.signals import ParameterError
 

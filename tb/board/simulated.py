@@ -2,6 +2,7 @@
 
 import ctypes
 import functools
+from collections.abc import Hashable
 from ctypes import c_bool, c_char_p, c_size_t, c_void_p
 from pathlib import Path
 from typing import Protocol
@@ -21,7 +22,7 @@ _LONGEST_PAUSE = 200
 One that waits longer, for a sweep, is answered while the host repeats it."""
 
 
-class Board(Design, Protocol):
+class Board(Design, Hashable, Protocol):
     @property
     def clocks_per_bit(self) -> int: ...
 

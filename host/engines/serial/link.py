@@ -22,6 +22,9 @@ _REPLIES = (protocol.DONE, protocol.REFUSED, protocol.UNATTACHED)
 class SerialLink:
     """Attaches to the board, which resets its core. One request is under way at a time."""
 
+    _stimulus: Beats
+    _stimulated: bool
+
     def __init__(self, port: Port) -> None:
         self._port = port
         self._decoder = Decoder()
@@ -59,8 +62,7 @@ class SerialLink:
         raise RunError(f"the core on {self._port.name} wants a memory that the board does not have")
 
     def _attach(self) -> None:
-        self._stimulus: Beats = np.empty(0, np.uint64)
-        self._stimulated: bool = False
+        self._stimulus, self._stimulated = np.empty(0, np.uint64), False
         self._ask(protocol.ATTACH)
 
     def _ask(self, code: int, words: int = 0, address: int = 0, payload: bytes = b"") -> Frame:
