@@ -145,13 +145,12 @@ def build_network(
 
 def _in_id_order(settings: Settings, neurons: Neurons) -> Settings:
     """Initial potentials in a pandas Series go by its index, if that names every neuron."""
-    keys = getattr(settings.initial, "keys", list)()
-    if list(keys) == list(range(len(keys))):  # no index, or the default one
-        return settings
+    series: Any = settings.initial
+    keys = list(series.keys()) if hasattr(series, "iloc") and series.ndim == 1 else []
     ids: list[Any] = [neurons.find(str(key)) for key in keys]
-    if None in ids or sorted(ids) != list(range(neurons.count)) or np.ndim(settings.initial) != 1:
+    if keys == [*range(len(keys))] or None in ids or sorted(ids) != [*range(neurons.count)]:
         return settings
-    return replace(settings, initial=np.asarray(settings.initial)[np.argsort(ids)])
+    return replace(settings, initial=np.asarray(series)[np.argsort(ids)])
 
 
 def run_network(network: Network, names: Names, scale: float, settings: Settings) -> Activity:

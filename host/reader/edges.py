@@ -78,7 +78,15 @@ def read_edges(
     def so_far(table: Table) -> None:
         if len(table.columns["source"]) > peek_from:
             (_, sources), (labels, targets) = table.labels("source"), table.labels("target")
-            peek(edges(table, Neurons(len(labels)), sources.astype(np.int64), targets, False))
+            peek(
+                edges(
+                    table,
+                    Neurons(len(labels)),
+                    sources.astype(np.int64),
+                    targets.astype(np.int64),
+                    False,
+                )
+            )
 
     wanted = Wanted(
         "edges", ("source", "target"), ("weight", "delay", "type"), chosen, matrix, ADVICE
@@ -95,7 +103,8 @@ def read_edges(
         kinds = table.columns["type"].cast("string").fill_null("")
         both |= (marked := matches(kinds, "(?i)undirected"))
         if marked.any() and (odd := ~marked & ~matches(kinds, "(?i)directed|")).any():
-            log.warning(f"{table.place(odd.argmax())}: this type is unknown, so counts as Directed")
+            place = table.place(int(odd.argmax()))
+            log.warning(f"{place}: this type is unknown, so it counts as Directed")
     return edges(table, *identify(table, limit, names and not table.shape), both)
 
 

@@ -139,8 +139,7 @@ def _dense(text: TextIO, origin: str) -> Table:
         if len(cells) != width:
             raise InputError(f"{place}: {len(cells)} cells, where the last row has {width}")
         weights = {"weight": as_column([cell or "0" for cell in cells[labelled:]])}
-        mark = "," if layout.separator == ";" else "."
-        rows.append(Table(origin, lambda _, at=place: at, weights, mark).numbers("weight"))
+        rows.append(Table(origin, lambda _: place, weights, layout.mark).numbers("weight"))  # noqa: B023
         names.append(cells[0])
     columns = header[labelled - width :] if titled else None
     return from_matrix(np.array(rows), origin, names if labelled else None, columns)

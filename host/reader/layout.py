@@ -37,11 +37,18 @@ class Layout:
     attributes: bool = False
     """Whether the columns from the third on are in one dictionary, as NetworkX writes them."""
 
+    @property
+    def mark(self) -> str:
+        return "," if self.separator == ";" else "."
+
     def tidy(self, text: str) -> str:
         """Lines as plain CSV."""
         if self.attributes:
-            text = OUTER_BRACE.sub('"{', text.replace('"', "'"))
-            text = re.sub(r"(?m)\}[ \t]*(#[^'\n]*)?$", '}"', text)
+            text = text.replace('"', "'")
+            if text.count("{") == text.count("}\n"):  # none is nested
+                text = text.replace("{", '"{').replace("}", '}"')
+            else:
+                text = re.sub(r"(?m)\}[ \t]*(#[^'\n]*)?$", '}"', OUTER_BRACE.sub('"{', text))
         if self.separator == " ":
             text = text.replace("\t", " ")
             text = re.sub(r'(?m) # [^"\n]*$', "", text) if "#" in text else text

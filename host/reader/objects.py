@@ -32,7 +32,7 @@ def from_object(given: Any, origin: str, wanted: Wanted) -> Table:
     found = wanted.locate(header)
     spare = [at for at in range(len(header)) if at not in found.values()]
     roles = [role for role in wanted.roles[: 3 if any(header) else 4] if role not in found]
-    twice = len({*keys}) < len(keys)
+    twice = any(header.count(header[at]) > 1 for at in found.values())
     if spare and len(spare) <= len(roles) and not (wanted.chosen or twice):
         found |= dict(zip(roles, spare, strict=False))
         if any(header):
@@ -40,7 +40,10 @@ def from_object(given: Any, origin: str, wanted: Wanted) -> Table:
             log.warning(f"{origin}: going by position, and taking {taken}")
     if not spare or wanted.chosen or twice or not found.keys() >= {*wanted.needed}:
         wanted.require(header, origin)
-    columns = {role: as_column(given[keys[at]]) for role, at in found.items()}
+    columns = {
+        role: as_column(given.iloc[:, at] if hasattr(given, "iloc") else given[keys[at]])
+        for role, at in found.items()
+    }
     if len({*map(len, columns.values())}) > 1:
         raise InputError(f"{origin} must have equally long columns")
     return Table(origin, lambda row: f"{origin}, row {row}", columns)
@@ -133,8 +136,8 @@ def _columns(given: Any, origin: str, wanted: Wanted) -> list[Any]:
 
 
 def _text(value: Any) -> str:
-    if isinstance(value, str):
-        return value.strip()
+    if isinstance(value, str | bytes):
+        return (value if isinstance(value, str) else value.decode(errors="replace")).strip()
     with suppress(TypeError, ValueError, OverflowError):
         exact = isinstance(value, Integral) or (float(value).is_integer() and abs(value) < 2**53)
         value = int(value) if exact else float(value)

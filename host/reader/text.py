@@ -48,7 +48,7 @@ def read_text(text: TextIO, origin: str, wanted: Wanted, peek: Callable[[Table],
             origin,
             lambda row: f"{origin}, line {np.concatenate([part[0] for part in parts])[row]}",
             dict(zip(layout.positions, columns, strict=True)),
-            mark="," if layout.separator == ";" else ".",
+            mark=layout.mark,
             undirected=undirected,
         )
 
@@ -58,6 +58,8 @@ def read_text(text: TextIO, origin: str, wanted: Wanted, peek: Callable[[Table],
             peek(table())
             due *= 2
         numbers, columns = _regular(block, layout) or _irregular(block, text, layout, origin, done)
+        if any(mark in block for mark in {*PADDING, '"'} - {"\n", layout.separator}):
+            columns = [pc.utf8_trim(column, PADDING) for column in columns]
         parts.append(_wanted_cells(done + numbers[:-1], columns, layout, origin))
         done += int(numbers[-1]) - 1
         block = text.read(BLOCK) + text.readline()
@@ -114,9 +116,8 @@ def _record(lines: list[str], more: Iterator[str], layout: Layout) -> tuple[list
 
 
 def _wanted_cells(numbers: Any, columns: list[Any], layout: Layout, origin: str) -> Part:
-    """Trim, leave out the rows that hold nothing, and refuse those that hold too much."""
+    """Leave out the rows that hold nothing, and refuse those that hold too much."""
     width = 3 if layout.attributes else len(layout.header)
-    columns = [pc.utf8_trim(column, PADDING) for column in columns]
     columns += [pa.repeat("", len(numbers))] * (width + 1 - len(columns))
     filled = np.array([np.asarray(pc.binary_length(column)) > 0 for column in columns])
     surplus = filled[width:].any(axis=0)
@@ -130,18 +131,19 @@ def _wanted_cells(numbers: Any, columns: list[Any], layout: Layout, origin: str)
         )
     kept = filled[1:].any(axis=0) | (filled[0] & ~np.asarray(pc.starts_with(columns[0], "#")))
 
-    def column(at: int) -> Any:
-        if not layout.attributes or at < 2:
-            return columns[at]
-        value = rf"'{re.escape(layout.header[at])}': (?:np\.\w+\()?'?(?P<value>[^,')}}]*)"
-        return (
-            pc.extract_regex(columns[2].cast("binary"), value)
-            .flatten()[0]
-            .cast("string")
-            .fill_null("")
-        )
-
-    found = map(column, layout.positions.values())
-    return numbers[kept].astype(np.uint32), [
-        cells if kept.all() else cells.filter(kept) for cells in found
+    found = [
+        _attribute(columns[2], layout.header[at]) if layout.attributes and at > 1 else columns[at]
+        for at in layout.positions.values()
     ]
+    return numbers[kept].astype(np.uint32), found if kept.all() else [c.filter(kept) for c in found]
+
+
+def _attribute(dictionaries: Any, key: str) -> Any:
+    start, cells = f"{{'{key}': ", dictionaries.cast("binary")
+    values = pc.binary_slice(cells, len(start.encode()), -1)
+    # Mostly a number is all that each holds, and a regular expression takes ten times as long.
+    rest = pc.ascii_ltrim(values.view(pa.string()), "0123456789+-.e")
+    if pc.any(pc.not_equal(rest, "")).as_py() or not pc.all(pc.starts_with(cells, start)).as_py():
+        value = rf"'{re.escape(key)}': (?:np\.\w+\()?'?(?P<value>[^,')}}]*)"
+        values = pc.extract_regex(cells, value).flatten()[0]
+    return values.cast("string").fill_null("")

@@ -4,6 +4,7 @@ import multiprocessing
 import resource
 import tempfile
 import time
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ ROWS, NEURONS = 5_000_000, 60_000
 FORMS = {
     "CSV of IDs": ("source,target,weight\n", "{0},{1},{2}"),
     "FlyWire": ("pre_root_id,post_root_id,neuropil,syn_count\n", "72{0:016},72{1:016},AL_L,{3}"),
-    "R, names": ('"from" "to" "weight"\n', '"{3}" "cell{0}" "cell{1}" {2}'),
+    "R, names": ('"from" "to" "weight"\n', '"{4}" "cell{0}" "cell{1}" {2}'),
     "NetworkX": ("", "{0} {1} {{'weight': {2}}}"),
     "PyNN": ("# columns = ['i', 'j', 'weight', 'delay']\n", "{0:.18e}\t{1:.18e}\t{2:.18e}\t0"),
 }
@@ -22,10 +23,10 @@ def write(path: Path, header: str, row: str) -> None:
     random = np.random.default_rng(0)
     with path.open("w") as file:
         file.write(header)
-        for _ in range(ROWS // 100_000):
+        for first in range(1, ROWS, 100_000):
             ends = random.integers(0, NEURONS, (2, 100_000)).tolist()
             weights, counts = random.integers([[10], [1]], 100, (2, 100_000))
-            columns = *ends, (weights / 10_000).tolist(), counts.tolist()
+            columns = *ends, (weights / 10_000).tolist(), counts.tolist(), count(first)
             file.write("\n".join(map(row.format, *columns)) + "\n")
 
 

@@ -74,6 +74,7 @@ SAME = {
     "NetworkX, commas": lambda file: nx.write_edgelist(GRAPH, file, delimiter=","),
     "NetworkX, weighted": lambda file: nx.write_weighted_edgelist(GRAPH, file),
     "NetworkX, more keys": text("", """{} {} {{'a': {{'b': "it's"}}, 'weight': np.float64({})}}"""),
+    "NetworkX, a label": text("", "{} {} {{'weight': {}, 'label': 'é'}}\n"),
     "aligned": text(" pre   post\tweight\n", "{:4} {:4}\t{:8}  # row {n}"),
     "no header": text("", "{}, {}, {}"),
     "no header, decimal commas": text("", "{};{};{}").replace(".", ","),
@@ -105,6 +106,8 @@ SAME = {
     "frame, nullable": FRAME.convert_dtypes().astype({"source": "category"})[::-1],
     "frame, no names": pd.DataFrame(ROWS),
     "frame, other names": FRAME.set_axis(["a", "b", "weight"], axis=1)[["weight", "a", "b"]],
+    "frame, one name twice": FRAME.set_axis(["cell", "cell", "weight"], axis=1),
+    "bytes": np.array(ROWS, "S"),
     "dictionary": FRAME[["target", "weight", "source"]].to_dict("list"),
     "structured array": FRAME[["target", "weight", "source"]].to_records(),
     "Arrow": pa.table(FRAME[["target", "weight", "source"]]),
@@ -114,7 +117,7 @@ SAME = {
 @pytest.mark.parametrize("form", SAME)
 def test_every_form_gives_the_same_synapses(form, caplog):
     assert build(SAME[form]) == (SYNAPSES, None)
-    guessed = ("weighted", "no header", "NEST", "KONECT", "workbook", "other names")
+    guessed = ("weighted", "no header", "NEST", "KONECT", "workbook", "other names", "twice")
     assert bool(caplog.text) == any(word in form for word in guessed)
 
 

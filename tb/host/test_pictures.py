@@ -1,5 +1,6 @@
 """Picture files give the grey that a viewer shows, or one clear error."""
 
+import json
 import struct
 import sys
 import zlib
@@ -9,6 +10,7 @@ import pytest
 from PIL import ExifTags, Image, ImageCms, ImageOps
 
 from spikeheap import InputError, load_image
+from spikeheap.cli import main
 from spikeheap.pictures.draw import side_by_side
 from spikeheap.pictures.read import read_levels
 
@@ -297,3 +299,12 @@ def test_a_missing_decoder_is_named_with_its_remedy(tmp_path, monkeypatch, brand
     (path := tmp_path / "IMG_0001").write_bytes(b"\0\0\0\x18ftyp" + brands + bytes(64))
     with pytest.raises(InputError, match=message):
         load_image(path)
+
+
+def test_the_command_finds_two_halves_once_it_knows_white(tmp_path, capsys):
+    path = tmp_path / "camera.tif"
+    Image.fromarray(np.repeat([[900, 2000]] * 4, 4, axis=1).astype(np.uint16)).save(path)
+    for options, segments in (([], 1), (["--white", "4095"], 2)):
+        assert main(["segment", str(path), "--json", *options]) == 0
+        out, err = capsys.readouterr()
+        assert (json.loads(out)["segments"], "--white 4095" in err) == (segments, not options)
