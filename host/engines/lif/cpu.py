@@ -6,7 +6,7 @@ from spikeheap.engines.lif.base import Activity, Engine
 from spikeheap.golden.lif import neuron
 from spikeheap.golden.lif.classes import GAIN_E, GAIN_I, Classes
 from spikeheap.golden.lif.network import Network
-from spikeheap.golden.lif.neuron import Neurons
+from spikeheap.golden.lif.neuron import NEURON, Neurons
 from spikeheap.golden.model import Ints
 from spikeheap.settings import Options
 from spikeheap.tools import extra
@@ -33,22 +33,25 @@ class CpuEngine(Engine):
         self.advance(0)  # compiles, or loads the compiled code, so that later calls only run
 
     def state(self) -> Neurons:
-        return neuron.moved(self._records, self.now, self.network.classes)
+        return self._moved(self._records)
 
     def saturated(self) -> Ints:
         records = self._records
-        total = sum(np.abs(records[name]) for name in (*neuron.LEVELS, "bias"))
+        total = sum(np.abs(records[name], dtype=np.int64) for name in (*neuron.LEVELS, "bias"))
         suspects = np.flatnonzero(records["saturated"] | (total > _SAFE))
         if not len(suspects):
             return suspects
-        moved = neuron.moved(records[suspects], self.now, self.network.classes)
-        return suspects[moved["saturated"] != 0]
+        return suspects[self._moved(records[suspects])["saturated"] != 0]
+
+    def _moved(self, cells: np.ndarray) -> Neurons:
+        records = _copy(cells, np.empty(len(cells), NEURON))
+        return neuron.moved(records, self.now, self.network.classes)
 
     def _advance(self, until: int, inputs: Ints, watch: Ints, at: Ints) -> Activity:
         kernel, parts = self._kernel, []
         self._progress[[kernel.TICK, kernel.NEXT_INPUT, kernel.NEXT_SAMPLE]] = self.now, 0, 0
         probes = watch.copy(), at.copy(), np.empty((len(at), len(watch)), np.int64)
-        inputs = np.require(inputs, requirements="CW")  # other kinds of array would compile anew
+        inputs = np.require(inputs, None, ["C", "W"])  # other kinds of array would compile anew
         while True:
             changing = self._spikes, self._progress, self._records, self._alarms
             flight, fixed = (self._heads, self._pool), (self._classes, self._wiring)
@@ -75,9 +78,14 @@ class CpuEngine(Engine):
         synapses = network.synapses
         columns = {"i4": (synapses.target, synapses.weight), "i1": (synapses.channel,)}
         self._wiring = self._groups + tuple(
-            np.require(column, kind, "CW") for kind in columns for column in columns[kind]
+            np.require(column, kind, ["C", "W"]) for kind in columns for column in columns[kind]
         )
-        self._records, self._classes = network.records_at(now), _classes(network.classes)
+        self._classes = _classes(network.classes)
+        line, size = self._kernel.CACHE_LINE, self._kernel.CELL.itemsize * network.neurons
+        room = np.zeros(size + line, np.uint8)
+        cells = room[-room.ctypes.data % line :][:size].view(self._kernel.CELL)
+        self._records = _copy(network.records_at(now), cells)
+        self._records["due"] = now + 1
         self._alarms = _alarms(network.neurons, self._kernel.ALARM_SLOTS, now + 1)
 
     def _grow_pool(self) -> None:
@@ -87,6 +95,12 @@ class CpuEngine(Engine):
         new[:, kernel.NEXT] = old + 1 + np.arange(len(new))
         new[-1, kernel.NEXT] = self._progress[kernel.FIRST_FREE]
         self._pool, self._progress[kernel.FIRST_FREE] = np.concatenate((self._pool, new)), old
+
+
+def _copy(source: np.ndarray, target: np.ndarray) -> np.ndarray:
+    for name in NEURON.names or ():
+        target[name] = source[name]
+    return target
 
 
 def _groups(network: Network) -> Arrays:
@@ -113,5 +127,4 @@ def _alarms(neurons: int, slots: int, tick: int) -> Arrays:
     before = after.copy()
     ring = np.append(after[:neurons], neurons + tick % slots)
     after[ring], before[ring] = np.roll(ring, -1), np.roll(ring, 1)
-    due = np.full(neurons, tick, np.int64)
-    return due, after, before, np.zeros(neurons, bool), np.empty(neurons, np.int32)
+    return after, before, np.empty(neurons, np.int32)

@@ -9,7 +9,11 @@ The bound behind the alarms is not the golden model's, so each checks the other.
 
 from typing import Any
 
+import numba
 import numpy as np
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic
 
 from spikeheap.engines.cpu_kernel import compiled
 from spikeheap.golden.lif.classes import (
@@ -25,7 +29,15 @@ from spikeheap.golden.lif.classes import (
     STRIDE,
 )
 from spikeheap.golden.lif.network import BIAS, SPIKE
-from spikeheap.golden.lif.neuron import BY_ADDING, EXCITATORY, HIGHEST, LOWEST, NEVER, POTENTIAL
+from spikeheap.golden.lif.neuron import (
+    BY_ADDING,
+    EXCITATORY,
+    HIGHEST,
+    LEVELS,
+    LOWEST,
+    NEVER,
+    POTENTIAL,
+)
 
 # The fields of `progress`, the state that lasts from one call to the next.
 TICK, NEXT_INPUT, NEXT_SAMPLE, FIRST_FREE, IN_FLIGHT = range(5)
@@ -35,13 +47,43 @@ DONE, PAUSED, CROWDED = range(3)
 GROUP, NEXT = range(2)
 END = -1
 
+CACHE_LINE = 64
+CELL = np.dtype(
+    [
+        *((name, "i8") for name in (*LEVELS, "due")),
+        *((name, "i4") for name in ("bias", "stamp", "hold", "reset", "refractory", "kind")),
+        *((name, "i1") for name in ("mode", "saturated", "touched")),
+    ],
+    align=True,
+)
+"""A `NEURON` in one cache line, with the tick of its alarm and whether this tick has changed it."""
+
 ALARM_SLOTS = STRIDE + 1
 MARGIN = 256
 """More than rounding adds to a potential within `STRIDE` ticks."""
+AHEAD = 8
+"""How many neurons are fetched before their turn."""
 WORK_A_CALL = 1 << 22
 """Between calls, progress is shown and Ctrl-C is heard."""
 
 index = np.uint64  # an unsigned index spares Numba's check for counting from the end
+
+
+def _fetching(_typing: Any, array: Any, place: Any) -> Any:
+    """Start to fetch `array[place]` into the cache. A large network waits mostly for memory."""
+
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> None:
+        data = context.make_array(array)(context, builder, values[0]).data
+        address = builder.bitcast(builder.gep(data, [values[1]]), cgutils.voidptr_t)
+        read, keep, is_data = (cgutils.int32_t(flag) for flag in (0, 3, 1))
+        kind = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        builder.call(function, [address, read, keep, is_data])
+
+    return numba.void(array, numba.intp), emit
+
+
+_prefetch: Any = intrinsic(_fetching)
 
 
 @compiled
@@ -72,7 +114,7 @@ def run(
 ) -> tuple[int, int]:
     """Do whole ticks from `progress[TICK]` on. Returns how many spikes it wrote, as
     tick << 32 | neuron, and why it stopped. Doing a tick again only takes the new inputs."""
-    due, after, before, is_touched, touched = alarms
+    after, before, touched = alarms
     heads, pool = flight
     tables, shifts, slopes = classes
     first_group, start, delay, pause, targets, weights, channels = wiring
@@ -106,9 +148,9 @@ def run(
 
     def touch(n: int, size: int) -> int:
         """Bring a neuron to `tick`, and put it among the `size` that are touched."""
-        if is_touched[index(n)]:
-            return size
         cell = records[index(n)]
+        if cell.touched:
+            return size
         u, e, i, row = cell.potential, cell.excitatory, cell.inhibitory, index(tick - cell.stamp)
         plain = row < DIGIT and cell.hold == 0
         if plain:  # nearly always, and an eighth faster than `look`
@@ -118,7 +160,7 @@ def run(
             u, e, i, cell.hold, clipped = look(cell)
             cell.saturated |= clipped
         cell.potential, cell.excitatory, cell.inhibitory, cell.stamp = u, e, i, tick
-        is_touched[index(n)], touched[index(size)] = True, n
+        cell.touched, touched[index(size)] = 1, n
         return size + 1
 
     def add(cell: Any, channel: int, weight: int) -> None:
@@ -144,7 +186,7 @@ def run(
         kind, gap = index(cell.kind), -u - MARGIN
         slope = slopes[kind, 0] * -u + slopes[kind, 1] * cell.bias
         slope += slopes[kind, 2] * max(e, 0) + slopes[kind, 3] * max(i, 0)
-        frozen, left = max(hold - 1, 0), due[index(n)] - tick
+        frozen, left = max(hold - 1, 0), cell.due - tick
         wait = STRIDE
         if cell.mode != NEVER and (gap <= 0 or slope * (left if left else STRIDE) > gap):
             wait = min(frozen + (1 if gap <= max(slope, 0.0) else int(gap / slope)), STRIDE)
@@ -156,12 +198,17 @@ def run(
             after[index(n)], before[index(n)] = after[index(head)], head
             before[index(after[index(head)])] = n
             after[index(head)] = n
-            due[index(n)] = tick + wait
+            cell.due = tick + wait
 
     def post(entry: int, group: int, ticks: int) -> None:
         slot = index(tick + ticks & slots)
         pool[index(entry), GROUP], pool[index(entry), NEXT] = group, heads[slot]
         heads[slot] = entry
+        first = start[index(group)]
+        for synapse in range(first, min(start[index(group + 1)], first + 128), CACHE_LINE // 4):
+            _prefetch(targets, synapse)
+            _prefetch(weights, synapse)
+            _prefetch(channels, synapse)
 
     def send(n: int, free: int, in_flight: int) -> tuple[int, int]:
         group = first_group[index(n)]
@@ -187,7 +234,11 @@ def run(
         entry, heads[tick & slots] = heads[tick & slots], END
         while entry != END:
             group, following = pool[index(entry), GROUP], pool[index(entry), NEXT]
-            for synapse in range(start[index(group)], start[index(group + 1)]):
+            first, last = start[index(group)], start[index(group + 1)] - 1
+            for synapse in range(first, min(first + AHEAD, last + 1)):
+                _prefetch(records, targets[index(synapse)])
+            for synapse in range(first, last + 1):
+                _prefetch(records, targets[index(min(synapse + AHEAD, last))])
                 n = targets[index(synapse)]
                 size = touch(n, size)
                 add(records[index(n)], channels[index(synapse)], weights[index(synapse)])
@@ -214,11 +265,16 @@ def run(
         head = neurons + (tick & ALARM_SLOTS - 1)
         ringing = after[head]
         after[head] = before[head] = head
+        leading = ringing
+        for _ in range(AHEAD):
+            _prefetch(records, leading)
+            leading = after[index(leading)]
         while ringing != head:
-            n, ringing = ringing, after[index(ringing)]
+            _prefetch(records, leading)
+            n, ringing, leading = ringing, after[index(ringing)], after[index(leading)]
             work += 1
-            if not is_touched[index(n)]:
-                cell = records[index(n)]
+            cell = records[index(n)]
+            if not cell.touched:
                 u, e, i, hold, _ = look(cell)
                 if u >= 0 and hold == 0 and cell.mode != NEVER:
                     size = touch(n, size)
@@ -227,7 +283,8 @@ def run(
 
         for place in range(size):
             n = touched[place]
-            cell, is_touched[index(n)] = records[index(n)], False
+            cell = records[index(n)]
+            cell.touched = 0
             clip(cell)
             if cell.potential >= 0 and cell.hold == 0 and cell.mode != NEVER:
                 cell.potential = cell.reset + (cell.potential if cell.mode == BY_ADDING else 0)
