@@ -31,10 +31,11 @@ log = logging.getLogger("spikeheap")
 def measure(folder: Path) -> None:
     """Run the CUBA network at two sizes, plot its spikes, and route the core that holds it."""
     extra("brian2", "dev", "brian2")
-    figures = {}
+    figures: dict[int, dict[str, Any]] = {}
     for neurons in SIZES:
         runs = run_all(neurons, MS)
         figures[neurons] = {name: summary(run, neurons, MS) for name, run in runs.items()}
+        figures[neurons]["alike_ms"] = alike_until(runs["cpu"], runs["brian2"], MS)
         if neurons == SIZES[0]:
             draw_raster(runs["verilator"], folder / "raster.png")
             draw_intervals(runs, folder / "intervals.png")
@@ -64,6 +65,14 @@ def intervals(run: Run) -> np.ndarray:
     """Between the successive spikes of each neuron, in ms."""
     order = np.lexsort((run["times"], run["ids"]))
     return np.diff(run["times"][order])[np.diff(run["ids"][order]) == 0]
+
+
+def alike_until(ours: Run, theirs: Run, ms: float) -> float:
+    """The time of the first spike that only one of two runs has, or else their length."""
+    spikes = (
+        np.rint(run["times"] / DT).astype(np.int64) << 32 | run["ids"] for run in (ours, theirs)
+    )
+    return round(min((np.setxor1d(*spikes)[:1] >> 32) * DT, default=ms), 1)
 
 
 def summary(run: Run, neurons: int, ms: float) -> dict[str, Any]:
@@ -98,10 +107,11 @@ def tables(figures: dict[int, dict[str, Any]], mhz: float) -> str:
                 [*size, name, *_speed(run["seconds"]), f"{run['building_seconds']:.1f}", memory]
             )
             shape = ", ".join(map(str, run["interval_ms"])), f"{run['interval_cv']:.2f}"
+            alike = f"{each['alike_ms']:g} ms" if key == "cpu" else ""
             name = "Core and engine `cpu`" if key == "cpu" else name
-            activity.append([neurons, name, f"{run['hz']:.2f}", *shape])
+            activity.append([neurons, name, f"{run['hz']:.2f}", *shape, alike])
     costs = ["Seconds for 1 s", "Times real time", "Seconds to build", "Peak MB"]
-    shapes = ["Hz", "Intervals in ms: 10%, 50%, 90%", "Their CV"]
+    shapes = ["Hz", "Intervals in ms: 10%, 50%, 90%", "Their CV", "Same spikes as Brian2 for"]
     return "\n".join(
         (
             output.table(["Neurons", "Synapses", "Run on", *costs], speed),

@@ -13,6 +13,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -67,7 +68,8 @@ def on_engine(engine: str, neurons: int, ms: float, repeats: int, folder: Path) 
         synapse = sim.StaticSynapse(weight=WEIGHTS[receptor], delay=DELAY)
         projections[receptor] = sim.Projection(senders, cells, connector, synapse, None, receptor)
     cells.record("spikes")
-    building, running = -started, []
+    building = -started
+    running: list[float] = []
     for _ in range(repeats):
         sim.reset()
         sim.run(0)  # loads the engine
@@ -80,10 +82,12 @@ def on_engine(engine: str, neurons: int, ms: float, repeats: int, folder: Path) 
     sim.end()
 
     count = sum(map(len, projections.values()))
-    figures = {"building": building, "running": running, "memory": _peak_memory()}
+    figures: dict[str, Any] = {"building": building, "running": running, "memory": _peak_memory()}
     figures |= {"clocks": clocks, "synapses": count, "ids": ids, "times": times.magnitude}
     np.savez(folder / f"{engine}.npz", **figures)
-    ends = {name: np.array(each._synapses()[:2]) for name, each in projections.items()}
+    ends: dict[str, Any] = {
+        name: np.array(each._synapses()[:2]) for name, each in projections.items()
+    }
     np.savez(folder / "network.npz", v=cells.initial_values["v"].evaluate(), **ends)
 
 

@@ -74,7 +74,7 @@ def checked(label: str, name: str, values: Any, size: int) -> np.ndarray:
             values if isinstance(values, np.ndarray) else [values] * size
         ):
             times = np.array(getattr(train, "value", train), float).ravel()
-            require(times >= 0, "0 or later")
+            require(np.isfinite(times) & (times >= 0), "finite, and 0 or later")
             require(times[1:] >= times[:-1], "in increasing order")
             trains[index] = cells.Sequence(times)
         return trains

@@ -10,19 +10,17 @@ from pyNN.standardmodels import (
     synapses,
 )
 
+_DEFAULTS = {
+    name: getattr(model, "default_parameters", {})
+    for module in (cells, electrodes, ion_channels, receptors, synapses)
+    for name, model in vars(module).items()
+    if isinstance(model, type)
+    and issubclass(model, StandardModelType)
+    and model.__module__ == module.__name__
+}
 _ALIASES = ("ExpPSR", "AlphaPSR", "BetaPSR")
 
 MODELS = {
-    name: type(name, (ModelNotAvailable,), {"default_parameters": parameters})
-    for name, parameters in [
-        *(
-            (name, model.default_parameters)
-            for module in (cells, electrodes, ion_channels, receptors, synapses)
-            for name, model in vars(module).items()
-            if isinstance(model, type)
-            and issubclass(model, StandardModelType)
-            and model.__module__ == module.__name__
-        ),
-        *((name, {}) for name in _ALIASES),
-    ]
+    name: type(name, (ModelNotAvailable,), {"default_parameters": _DEFAULTS.get(name, {})})
+    for name in (*_DEFAULTS, *_ALIASES)
 }

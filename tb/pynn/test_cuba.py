@@ -21,15 +21,18 @@ def test_the_example_fires_at_the_published_rate(monkeypatch, capsys):
     assert np.asarray(Image.open("cuba.png").convert("L"))[100:300, 200:700].std() > 30
 
 
-def test_intervals_are_within_a_neuron():
+def test_intervals_and_the_first_difference():
     run = {"ids": np.array([1, 0, 1, 0, 1]), "times": np.array([1.0, 2, 4, 9, 10])}
     assert cuba.intervals(run).tolist() == [7, 3, 6]
+    assert cuba.alike_until(run, run | {"ids": np.array([1, 0, 1, 1, 0])}, 20) == 9
 
 
 def test_the_benchmark_runs_and_reports():
     runs = cuba.run_all(1000, 100, {"cpu": 2, "verilator": 1})
     runs["brian2"] = runs["cpu"]
     figures = {name: cuba.summary(run, 1000, 100) for name, run in runs.items()}
+    figures["alike_ms"] = cuba.alike_until(runs["cpu"], runs["brian2"], 100)
+    assert figures["alike_ms"] == 100
     assert figures["cpu"]["synapses"] == pytest.approx(80_000, rel=0.02)
     clocks = figures["verilator"]["clocks_a_tick"]
     synapses_a_tick = figures["cpu"]["hz"] * 80_000 / 10_000

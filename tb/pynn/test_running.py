@@ -283,3 +283,12 @@ def test_a_refractory_period_is_rounded_up_as_in_nest():
 def test_times_in_single_precision_are_on_the_grid():
     assert sim.run(np.float32(200.1), callbacks=[lambda t: t + 33.33]) == 200.1
     assert sim.run(0.25) == 200.4
+
+
+def test_a_spike_passes_down_a_chain_with_each_delay():
+    chain = recorded(4, sim.IF_curr_delta)
+    chain[:1].initialize(v=-40.0)
+    links = [(0, 1, 20.0, 0.1), (1, 2, 20.0, 25.6), (2, 3, 20.0, 6553.5)]
+    sim.Projection(chain, chain, sim.FromListConnector(links))
+    sim.run(6600.0)
+    assert trains(chain) == [[0.1], [0.2], [25.8], [6579.3]]
