@@ -111,6 +111,8 @@ class Projection(common.Projection):
     ) -> None:
         if location_selector is not None:
             raise NotImplementedError("Cells have one compartment in this simulator.")
+        if isinstance(target, common.IDMixin):  # CSAConnector gives cells, not their places
+            sources, target = self.pre.id_to_index(sources), self.post.id_to_index(target)
         self._loose.append((sources, target, values["weight"], values["delay"]))
         if len(self._loose) == _BATCH:
             self._join()

@@ -5,7 +5,7 @@ import tracemalloc
 import numpy as np
 import pyNN.mock as mock
 import pytest
-from pyNN import errors
+from pyNN import connectors, errors
 from pyNN.standardmodels import cells as standard_cells
 from pyNN.utility import get_simulator
 
@@ -245,3 +245,14 @@ def test_the_least_delay_is_the_shortest_unless_it_is_given():
 def test_a_script_can_ask_for_the_back_end_by_name(monkeypatch):
     monkeypatch.setattr("sys.argv", ["script.py", "spikeheap"])
     assert get_simulator()[0] is sim
+
+
+def test_a_connector_may_give_cells_in_place_of_indices():
+    class LikeCSA(connectors.Connector):
+        def connect(self, projection):
+            projection._convergent_connect(
+                [projection.pre[1]], projection.post[0], weight=1, delay=2
+            )
+
+    cells = neurons(9)
+    assert rows(sim.Projection(cells[2:], cells[3:], LikeCSA())).tolist() == [[1, 0, 1, 2]]
