@@ -4,8 +4,6 @@ A leaf's entry is known as early as its path. So it is written at the edge that 
 the next command finds it in the RAM, and nothing need be forwarded.
 """
 
-from itertools import combinations
-
 from myhdl import always, always_comb, block, concat
 
 from spikeheap.rtl.plumbing import bitwise_or, delay, strobe_delay
@@ -13,7 +11,7 @@ from spikeheap.rtl.queue.ports import Read
 from spikeheap.rtl.ram import WritePort, ram
 from spikeheap.rtl.signals import Hardware, Wire, address_bits, bit, bits
 from spikeheap.rtl.tournament.gate import Access
-from spikeheap.rtl.tournament.heat import Heat, before, judge
+from spikeheap.rtl.tournament.heat import Heat, judge
 from spikeheap.rtl.tournament.tier import Tier
 
 PLACES = 4
@@ -34,34 +32,21 @@ def leaves(clk: Wire, rst: Wire, access: Access, read: Read, heat: Heat, *, wrap
     """`heat` has the leaf and its three siblings as the access leaves them, in the order of IDs."""
     id_bits, key = len(read.id), len(read.key)
     arrival = leaf_clocks(id_bits) - 1
-    node, entry, fresh = bits(id_bits), bits(key + 1), bits(2 + key + 1)
-    words, rivals = (tuple(bits(len(fresh)) for _ in range(PLACES)) for _ in range(2))
-    replaced, ahead = (tuple(bit() for _ in words) for _ in range(2))
-    asked, found = tuple(bits(key + 1) for _ in words), bits(key + 1)
-    order = {"key_bits": key, "wrap": wrap}
+    node, entry, found = bits(id_bits), bits(key + 1), bits(key + 1)
+    rivals = tuple(bits(len(each)) for each in heat.entries)
+    asked = tuple(bits(key + 1) for _ in rivals)
 
     parts = [
         delay(clk, access.node, node, clocks=arrival),
         delay(clk, access.entry, entry, clocks=arrival),
         strobe_delay(clk, rst, access.reading, read.valid, clocks=arrival + 1),
+        judge(clk, rivals, heat, key_bits=key, wrap=wrap, clocks=1),
         bitwise_or(asked, found),
     ]
-    for n in range(PLACES):
-        parts.append(leaf_bank(clk, access, words[n], replaced[n], place=n))
-        parts.append(leaf(node, entry, words[n], replaced[n], rivals[n], asked[n], place=n))
-        parts.append(before(fresh, words[n], ahead[n], tie_bits=2, **order))
-
-    # The words are compared as they were read, and the new entry with each of them.
-    upsets = {}
-    for a, b in combinations(range(PLACES), 2):
-        stored, upsets[a, b] = bit(), bit()
-        parts.append(before(words[b], words[a], stored, **order))
-        parts.append(leaf_order(replaced[a], replaced[b], ahead[a], ahead[b], stored, upsets[a, b]))
-    parts.append(judge(clk, rivals, heat, clocks=1, upsets=upsets, **order))
-
-    @always_comb
-    def label() -> None:
-        fresh.next = concat(node[2:], entry)
+    for place, rival in enumerate(rivals):
+        word, replaced = bits(key + 1), bit()
+        parts.append(leaf_bank(clk, access, word, replaced, place=place))
+        parts.append(leaf(node, entry, word, replaced, rival, asked[place], place=place))
 
     @always(clk.posedge)
     def answer() -> None:
@@ -69,7 +54,7 @@ def leaves(clk: Wire, rst: Wire, access: Access, read: Read, heat: Heat, *, wrap
         read.found.next = found[key]
         read.key.next = found[key:]
 
-    return parts, label, answer
+    return parts, answer
 
 
 @block
@@ -79,14 +64,12 @@ def leaf_bank(clk: Wire, access: Access, word: Wire, replaced: Wire, *, place: i
     spread, arrival = _spread(id_bits), leaf_clocks(id_bits) - 1
     port = WritePort(1 << (id_bits - 2), width)
     group, writing = bits(address_bits(port.depth)), bit()
-    stored, fetched = bits(width), bits(width)
-    right_pair, right = bool(place & 2), bool(place & 1)
+    stored = bits(width)
 
     @always_comb
     def wires() -> None:
         group.next = access.node >> 2
         writing.next = access.go and (access.wipe or access.node[2:] == place)
-        word.next = concat(right_pair, right, fetched)
 
     return (
         wires,
@@ -94,7 +77,7 @@ def leaf_bank(clk: Wire, access: Access, word: Wire, replaced: Wire, *, place: i
         delay(clk, writing, port.enable, clocks=spread),
         delay(clk, access.entry, port.data, clocks=spread),
         ram(clk, port, port.address, stored),
-        delay(clk, stored, fetched, clocks=arrival - spread - 1),
+        delay(clk, stored, word, clocks=arrival - spread - 1),
         delay(clk, writing, replaced, clocks=arrival),
     )
 
@@ -103,22 +86,12 @@ def leaf_bank(clk: Wire, access: Access, word: Wire, replaced: Wire, *, place: i
 def leaf(
     node: Wire, entry: Wire, word: Wire, replaced: Wire, rival: Wire, asked: Wire, *, place: int
 ) -> Hardware:
-    width = len(entry)
+    """`rival` is the leaf at `place`, with that as its ID. `asked` is 0 unless `node` names it."""
+    high, low = bool(place & 2), bool(place & 1)
 
     @always_comb
     def choose() -> None:
-        rival.next = concat(word[width + 2 : width], entry) if replaced else word
-        asked.next = word[width:] if node[2:] == place else 0
-
-    return choose
-
-
-@block
-def leaf_order(
-    a_is_new: Wire, b_is_new: Wire, before_a: Wire, before_b: Wire, stored: Wire, b_first: Wire
-) -> Hardware:
-    @always_comb
-    def choose() -> None:
-        b_first.next = (not before_b) if a_is_new else before_a if b_is_new else stored
+        rival.next = concat(high, low, entry) if replaced else concat(high, low, word)
+        asked.next = word if node[2:] == place else 0
 
     return choose

@@ -8,9 +8,10 @@ fetches the node's siblings. With the entry on clock 0, a large level of two clo
     -1   each sibling is that word, or the newest entry that the RAM had not yet seen
      0   the entry and its siblings are compared, all pairs at once
      1   the winner is chosen, and the entry is written
-     2   the winner is the entry of the level above
 
-So each update meets the siblings that all earlier updates left, and no later one. That is what
+The winner is the entry of the level above: on clock 2, or in an `eager_tree` on clock 1.
+
+Each update meets the siblings that all earlier updates left, and no later one. That is what
 wrapping keys need: entries are compared only if they were in the queue together.
 """
 

@@ -25,9 +25,9 @@ FAULTS = {
     ],
     "tournament/leaves.py": [
         ("access.wipe or access.node[2:] == place", "access.node[2:] == place", RESET),
-        ("ahead[n], tie_bits=2", "ahead[n], tie_bits=1", SMALL),
-        ("before_a if b_is_new else stored", "stored", SMALL),
-        ("entry) if replaced else word", "entry) if not replaced else word", SMALL),
+        ("bool(place & 2), bool(place & 1)", "bool(place & 1), bool(place & 2)", SMALL),
+        ("entry) if replaced else", "entry) if replaced and entry else", SMALL),
+        ("word if node[2:] == place else 0", "word if node[1:] == place & 1 else 0", SMALL),
         ("port.data, clocks=spread", "port.data, clocks=0", LARGE),
     ],
     "tournament/heat.py": [
@@ -41,16 +41,23 @@ FAULTS = {
         ("pick(below, outcomes, first)", "pick(below, outcomes[::-1], first)", DEEP),
     ],
     "tournament/nodes.py": [
-        ("range(tier.unseen, 0, -1)", "range(min(3, tier.unseen), 0, -1)", HAZARDS),
-        ("range(tier.unseen, 0, -1)", "range(tier.unseen, 1, -1)", HAZARDS),
-        ("range(tier.unseen, 0, -1)", "range(1, tier.unseen + 1)", DEEP),
+        ("range(1, tier.unseen + 1)", "range(1, min(3, tier.unseen) + 1)", HAZARDS),
+        ("range(1, tier.unseen + 1)", "range(2, tier.unseen + 1)", HAZARDS),
+        ("range(1, tier.unseen + 1)", "range(tier.unseen, 0, -1)", DEEP),
+        ("claimed or hit", "hit", DEEP),
+        ("write.enable and not write.address[half]", "write.enable", LARGE),
+        ("was_upper, clocks=2", "was_upper, clocks=1", LARGE),
         ("go and a == b", "a == b", DEEP),
         ("node >> fan << fan | place", "node >> fan << fan | place & 1", HAZARDS),
         ("go and node[fan:] == place", "node[fan:] == place", DEEP),
         ("node[fan:] > number", "node[fan:] != number", SMALL),
     ],
     "tournament/tree.py": [
-        ("if due:", "if due or clk:", SMALL),
+        (
+            "below, top, clocks=arrival - announced",
+            "below, top, clocks=arrival - announced - 1",
+            DEEP,
+        ),
     ],
     "queue/reset.py": [
         ("(bool(rst.active) and not rst.isasync)", "not rst.isasync", LOW),
