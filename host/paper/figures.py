@@ -31,6 +31,7 @@ def sizes(device: str, stage: str, placed: ecp5.Placed) -> Figures:
         "luts": placed.luts,
         "flip_flops": placed.flip_flops,
         "block_rams": placed.block_rams,
+        "multipliers": placed.multipliers or None,
     }
 
 

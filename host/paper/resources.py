@@ -47,16 +47,16 @@ def measure(folder: Path) -> None:
 
 def _routed(folder: Path) -> None:
     found: dict[str, Any] = {name: figures.routed(design) for name, design in ROUTED.items()}
-    columns = ("luts", "flip_flops", "block_rams", "mhz", "clocks_per_operation")
+    columns = ("luts", "flip_flops", "block_rams", "multipliers", "mhz", "clocks_per_operation")
     rows = [
         [
             name,
-            *(each[column] for column in columns),
+            *(each[column] or 0 for column in columns),
             f"{each['operations_per_second'] / 1e6:.1f} million {each['operation']}s",
         ]
         for name, each in found.items()
     ]
-    header = [synth.ECP5, "LUT4", "FF", "DP16KD", "MHz", "Clocks each", "A second"]
+    header = [synth.ECP5, "LUT4", "FF", "DP16KD", "MULT18", "MHz", "Clocks each", "A second"]
     output.write_results(folder, "routed", output.table(header, rows), found)
 
 
