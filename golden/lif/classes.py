@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from spikeheap.golden.model import Ints
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating]
 
 FRACTION = 30
 """Bits after the point of a table's coefficients, which lie from 0 to 1."""

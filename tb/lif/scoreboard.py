@@ -110,7 +110,7 @@ class Scoreboard:
             if kind == BIAS:
                 state["bias"] = value
             else:
-                neuron.add(state, *np.array([[0], [kind], [value]]), classes)
+                neuron.add(state, np.array([0]), np.array([kind]), np.array([value]), classes)
         elif kind != CHECK:
             self._require("arrivals left undone", 0, self._owed.total())
         ripe = bool(neuron.ripe(state)[0])

@@ -8,6 +8,7 @@ import pytest
 
 from spikeheap.engines.lif import open_engine
 from spikeheap.engines.lif.quantise import Cells, Connections, LimitError, quantise
+from spikeheap.engines.serial import link
 from spikeheap.errors import MismatchError, RunError
 from spikeheap.golden.lif.network import SPIKE
 from spikeheap.settings import Options
@@ -100,12 +101,13 @@ def test_icarus_takes_every_call():
         assert engine.comparisons > 100
 
 
-def test_the_board_gives_the_models_spikes_and_names_its_limits():
+def test_the_board_gives_the_models_spikes_and_names_its_limits(monkeypatch):
+    monkeypatch.setattr(link, "TRIES", 120)  # the simulation may be starved of time
     rng = np.random.default_rng(chosen_seed())
     network = mixed(rng, classes=3, drive=0.08)
     inputs, watching = some_inputs(rng, network, 1, 60, 50), {"watch": [2, 3], "at": [1, 60]}
     golden = open_engine("golden", network)
-    with closing(SimulatedBoard(LIF)) as board, terminal(board) as port:
+    with closing(SimulatedBoard(LIF)) as board, terminal(board.exchange) as port:
         options = Options(port=port)
         with open_engine("board", network, options) as engine:
             activities = (each.advance(60, inputs, **watching) for each in (engine, golden))
@@ -126,5 +128,5 @@ def test_the_board_gives_the_models_spikes_and_names_its_limits():
         slow = Connections(source=0, target=1, weight=1, delay=200)
         network = quantise(Cells(count=2, drive=1, threshold=1), slow)
         with open_engine("board", network, options) as engine:
-            with pytest.raises(RunError, match="more than 128 spikes.*--pending"):
+            with pytest.raises(RunError, match=r"more than 128 spikes.*--pending"):
                 engine.advance(300)

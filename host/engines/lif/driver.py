@@ -44,7 +44,8 @@ class Driver(Control, Engine):
             queues=self._get(Register.QUEUES),
         )
         self._synapses: Synapses | None = None
-        self._tables = self._slopes = np.empty(0, np.int64)
+        self._tables: Ints = np.empty(0, np.int64)
+        self._slopes: Ints = np.empty(0, np.int64)
         self._reach = -1
         """The most ticks that the rows loaded so far can span."""
         self.network = network
@@ -139,9 +140,9 @@ class Driver(Control, Engine):
         """Only the rows that a run to `until` can use: short runs load many classes quickly."""
         for first, unit in ((0, 1), (DIGIT, DIGIT)):
             start, stop = (first + min(x // unit + 1, DIGIT) for x in (self._reach, until))
-            for kind, rows in enumerate(self._tables if start < stop else ()):
-                place = (kind * len(rows) + start) * layout.WORDS
-                self._write(Window.TABLES, rows[start:stop].ravel(), start=place)
+            for kind in range(len(self._tables) if start < stop else 0):
+                place = (2 * DIGIT * kind + start) * layout.WORDS
+                self._write(Window.TABLES, self._tables[kind, start:stop].ravel(), start=place)
         self._reach = max(self._reach, until)
 
     def _require_room(self, network: Network) -> None:
