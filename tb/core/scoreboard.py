@@ -99,7 +99,7 @@ class Scoreboard:
         """Check a core that has stopped after `events` more: nothing may be left to do."""
         for lane in self._lanes:
             if lane.writes:
-                neuron, due, _ = lane.writes[0][0]
+                neuron, due, *_ = lane.writes[0][0]
                 self._fail(f"state of neuron {neuron}", f"a write of {self._wrap(due)}", "none")
         for neuron, waiting in self._sets.items():
             if waiting:

@@ -2,6 +2,7 @@
 
 from myhdl import always, always_comb, block, concat
 
+from spikeheap.rtl.core.bundles import Settings
 from spikeheap.rtl.core.fast.bundles import COMMIT, LANES, Head, Slots
 from spikeheap.rtl.core.fast.lane import Lane
 from spikeheap.rtl.core.parameters import Parameters
@@ -29,17 +30,27 @@ class Choice(Plan):
 
 @block
 def chooser(
-    clk: Wire, lanes: tuple[Lane, ...], under: Wire, upset: Wire, choice: Choice, *, p: Parameters
+    clk: Wire,
+    settings: Settings,
+    lanes: tuple[Lane, ...],
+    latest: Wire,
+    upset: Wire,
+    choice: Choice,
+    *,
+    p: Parameters,
 ) -> Hardware:
-    """`under` is the lowest index that may clash, and `upset` an issue or a squash."""
-    width = p.index_bits
+    """`latest` is the dispatcher's, and `upset` is an issue or a squash."""
+    width, row_less_one = p.index_bits, bits(p.index_bits + 2)
     entries = tuple(bits(3 * width + 8) for _ in lanes)
     best, known, present, arriving = bits(3 * width + 8), *(bits(LANES) for _ in range(3))
     first, middle, last = choice.index
     at_first, at_last, at_pe, at_clash = width + 1, 2 * width + 3, 3 * width + 5, 3 * width + 7
     everyone = (1 << LANES) - 1
 
-    parts = [_entry(lanes[n].head, under, entries[n], number=n) for n in range(LANES)]
+    parts = [
+        _entry(clk, settings.row, row_less_one, latest, lanes[n].head, entries[n], number=n)
+        for n in range(LANES)
+    ]
     parts += [
         lowest(clk, entries, best, key_bits=width, wrap=False, clocks=1),
         gather(tuple(lane.head.known for lane in lanes), known),
@@ -57,6 +68,7 @@ def chooser(
 
     @always(clk.posedge)
     def vouch() -> None:
+        row_less_one.next = settings.row - 1
         sure = bool(known == everyone and arriving == 0 and not upset)
         choice.valid.next = sure and present != 0
         choice.none.next = sure and present == 0
@@ -78,9 +90,20 @@ def _row(index: Wire, first: Wire, last: Wire, *, number: int) -> Hardware:
 
 
 @block
-def _entry(head: Head, under: Wire, entry: Wire, *, number: int) -> Hardware:
-    first, last, beyond = (bits(len(under)) for _ in range(3))
+def _entry(
+    clk: Wire, row: Wire, row_less_one: Wire, latest: Wire, head: Head, entry: Wire, *, number: int
+) -> Hardware:
+    """The five cells around the one below the latest event clash. A lane has two at most."""
+    site_bits = len(latest)
+    first, last, under, beyond = (bits(len(row_less_one)) for _ in range(4))
     clashes, pe = bit(), number << (len(entry) - 3)
+
+    @always(clk.posedge)
+    def locate() -> None:
+        if latest[2:] < number:
+            under.next = latest[site_bits:2] + row_less_one
+        else:
+            under.next = latest[site_bits:2] + row
 
     @always_comb
     def subtract() -> None:
@@ -88,13 +111,13 @@ def _entry(head: Head, under: Wire, entry: Wire, *, number: int) -> Hardware:
 
     @always_comb
     def judge() -> None:
-        clashes.next = beyond < 3
+        clashes.next = beyond >> 1 == 0
 
     @always_comb
     def pack() -> None:
         entry.next = pe | concat(clashes, False, False, last, first, head.present, head.index)
 
-    return _row(head.index, first, last, number=number), subtract, judge, pack
+    return _row(head.index, first, last, number=number), locate, subtract, judge, pack
 
 
 @block

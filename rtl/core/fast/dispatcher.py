@@ -47,13 +47,12 @@ def dispatcher(
     issue.choice, lift = choice, issue.lift
     lifted_index, chosen_index = lift.index[1], choice.index[1]
     width = p.index_bits
-    under, row_less_one = bits(width + 2), bits(width + 2)
     pops, overtakes = tuple(bit() for _ in lanes), tuple(bit() for _ in lanes)
     lifted, popping, overtaking = (bits(LANES) for _ in range(3))
     overtaken, refused, upset, spared = bit(), bit(), bit(), bits(COMMIT)
 
     parts = [
-        chooser(clk, lanes, under, upset, choice, p=p),
+        chooser(clk, settings, lanes, issue.latest, upset, choice, p=p),
         lifter(clk, slots, lanes, lifted, lift, p=p),
         gather(pops, popping),
         gather(overtakes, overtaking),
@@ -109,8 +108,6 @@ def dispatcher(
         slots.own.next = slots.own << 1 | starts
         slots.below.next = slots.below << 1 | (slots.own[0] and continues)
         issue.step.next = settings.row if starts else -(settings.row + settings.row)
-        row_less_one.next = settings.row - 1
-        under.next = issue.latest[width + 2 : 2] + row_less_one
         if lift.valid:
             slots.pe.next = lift.pe
             issue.latest.next = concat(lifted_index[width:], lift.pe)

@@ -19,7 +19,7 @@ from spikeheap.rtl.tournament.tree import tree, tree_clocks
 
 GROUP_BITS = 2
 WRITE = 7
-_SCHEDULE = {"ahead": 3, "quick_bits": 3}
+_SCHEDULE = {"ahead": 3, "quick_bits": 7}
 
 
 def top_clocks(p: Parameters) -> int:
@@ -41,8 +41,11 @@ def changes(
 ) -> Hardware:
     """Follows the chores down the stages, and joins them with the events."""
     loads0, pops0, wipes0, loads6 = (bit() for _ in range(4))
-    strobes = ((loads0, loads6), (pops0, change.pops), (wipes0, change.wipes))
-    parts = [strobe_delay(clk, rst, early, late, clocks=6) for early, late in strobes]
+    parts = (
+        delay(clk, loads0, loads6, clocks=6),  # a CLEAR must not lose the write before it
+        strobe_delay(clk, rst, pops0, change.pops, clocks=6),
+        strobe_delay(clk, rst, wipes0, change.wipes, clocks=6),
+    )
 
     @always_comb
     def wires() -> None:

@@ -109,6 +109,7 @@ def scout(
             wait.next = clocks
 
         if rst:
+            unchanged.next = False
             popping.next = False
             waiting.next = False
 

@@ -1,17 +1,19 @@
 """What stops the fast core in the middle of its guesses, and what the host may do then."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pytest
+from cocotb.triggers import ClockCycles
 
 from spikeheap.engines.driver import Driver
 from spikeheap.engines.golden import GoldenEngine
 from spikeheap.golden.network import Network, RunawayCascade
-from spikeheap.rtl.core.register_map import RUN, Register, Window
+from spikeheap.rtl.core.register_map import CLEAR, RUN, Register, Window
 from spikeheap.settings import Options
 from spikeheap.tb.core.bench import Bench, CheckedDriver
-from spikeheap.tb.core.cases import case
+from spikeheap.tb.core.cases import case, in_simulator
 from spikeheap.tb.core.networks import NARROW, patches, picture
 
 Random = np.random.Generator
@@ -60,14 +62,25 @@ def the_host_moves_neurons_between_runs(bench: Bench, rng: Random) -> None:
 
 
 @case
-def clear_empties_the_tournaments_and_keeps_the_words(bench: Bench, rng: Random) -> None:
-    driver = CheckedDriver(bench, picture(patches(2, 6, rng), rng))
-    before = bench.read(Window.NEURONS.address, 4)
+def clear_on_any_clock_empties_all_and_keeps_the_words(bench: Bench, rng: Random) -> None:
+    """From before the first POP of a run until its first events have been committed."""
+
+    def write(register: Register, value: int) -> None:
+        bench.write(register.address, np.array([value]))
+
+    depth = CheckedDriver(bench, picture(np.zeros((1, 4), int), rng)).core.depth
     bench.scoreboard = None
-    driver.clear()
-    assert np.array_equal(bench.read(Window.NEURONS.address, 4), before)
-    bench.write(Register.UNTIL.address, np.array([1 << 31]))
-    bench.write(Register.CONTROL.address, np.array([1 << RUN]))
-    for _ in range(2):
-        assert not len(bench.run())
-    assert bench.read(Register.STATUS.address, 4).tolist() == [0, 1 << 31, 0, 0]
+    write(Register.UNTIL, 1 << 31)
+    sites = [Window.NEURONS.address + 4 * site for site in (0, depth, 2 * depth)]
+    for wait in range(14, 50):
+        for site, due in zip(sites, (0, 0, 5), strict=True):
+            bench.write(site, np.array([due]))
+        write(Register.CONTROL, 1 << RUN)
+        in_simulator(partial(ClockCycles, bench.dut.clk, wait))
+        write(Register.CONTROL, 1 << CLEAR)
+        write(Register.CONTROL, 1 << RUN)
+        in_simulator(partial(ClockCycles, bench.dut.clk, 30))
+        assert bench.read(Register.STATUS.address, 4).tolist() == [0, 1 << 31, 0, 0]
+    bench.write(sites[0], np.array([77]))
+    write(Register.CONTROL, 1 << CLEAR)
+    assert bench.read(sites[0], 1)[0] == 77
