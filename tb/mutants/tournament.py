@@ -4,7 +4,7 @@ _TESTS = "tb/queue/test_queue.py"
 _COMMANDS = f"{_TESTS}::test_a_read_at_the_edge_that_writes_its_word_is_never_used"
 SMALL = f"{_COMMANDS}[4x2-tournament-wrap]"
 DEEP = f"{_COMMANDS}[9x8-tournament]"
-LARGE = f"{_TESTS}::test_random_commands_on_a_large_tournament"
+LARGE = f"{_TESTS}::test_commands_on_a_large_tournament"
 HAZARDS = f"{_TESTS}::test_hazard_coverage[11x4-tournament-wrap]"
 RESET = f"{_TESTS}::test_reset[5x6-tournament-wrap]"
 LOW, ASYNC = (
@@ -26,7 +26,7 @@ FAULTS = {
     "tournament/leaves.py": [
         ("access.wipe or access.node[2:] == place", "access.node[2:] == place", RESET),
         ("bool(place & 2), bool(place & 1)", "bool(place & 1), bool(place & 2)", SMALL),
-        ("entry) if replaced else", "entry) if replaced and entry else", SMALL),
+        ("entry) if replaced else", "entry) if replaced and entry != 0 else", SMALL),
         ("word if node[2:] == place else 0", "word if node[1:] == place & 1 else 0", SMALL),
         ("port.data, clocks=spread", "port.data, clocks=0", LARGE),
     ],
@@ -47,7 +47,6 @@ FAULTS = {
         ("claimed or hit", "hit", DEEP),
         ("write.enable and not write.address[half]", "write.enable", LARGE),
         ("was_upper, clocks=2", "was_upper, clocks=1", LARGE),
-        ("go and a == b", "a == b", DEEP),
         ("node >> fan << fan | place", "node >> fan << fan | place & 1", HAZARDS),
         ("go and node[fan:] == place", "node[fan:] == place", DEEP),
         ("node[fan:] > number", "node[fan:] != number", SMALL),

@@ -36,15 +36,16 @@ def queues(*sizes):
     "16x14-compact-wrap",
     "20x64-compact-wrap",
     "20x32-full",
+    "12x14-tournament-wrap",
 )
 def test_commands(design):
     run(design, COMMANDS)
 
 
 @queues("16x14-tournament-wrap")
-def test_random_commands_on_a_large_tournament(design):
+def test_commands_on_a_large_tournament(design):
     """Each cocotb test begins with a sweep, which takes long at this size."""
-    run(design, "bench_traffic", "back_to_back", transform=spoil_collisions)
+    run(design, COMMANDS, "back_to_back|one_bit", transform=spoil_collisions)
 
 
 @queues(

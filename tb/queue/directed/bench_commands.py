@@ -67,6 +67,20 @@ async def a_key_raised_onto_a_tie_falls_behind_lower_ids(dut: Any) -> None:
 
 
 @cocotb.test
+async def ids_that_differ_in_one_bit_share_no_word(dut: Any) -> None:
+    """The top's neighbours are deleted, so that each node on its path is read back from its RAM."""
+    bench, traffic = await start(dut)
+    bits = bench.design.id_bits
+    first = bench.rng.getrandbits(bits)
+    for ident in (first, first ^ ((1 << bits) - 1)):
+        others = [ident ^ (1 << bit) for bit in range(bits)]
+        await bench.fill([(ident, 0), *((other, traffic.span - 1) for other in others)])
+        await bench.settle()
+        await bench.send(*(Command(DELETE, other) for other in others))
+        await bench.audit([ident])
+
+
+@cocotb.test
 async def one_id_twice_in_a_row_at_the_end_of_a_full_path(dut: Any) -> None:
     bench, traffic = await start(dut)
     last = (1 << bench.design.id_bits) - 1

@@ -30,6 +30,16 @@ async def one_clock_of_reset_at_every_phase_of_a_command(dut: Any) -> None:
 
 
 @cocotb.test
+async def a_command_offered_with_the_reset_is_dropped(dut: Any) -> None:
+    bench = await Bench.start(dut)
+    for op in (SET, DELETE, POP, READ):
+        await bench.fill([(1, 0)])
+        await bench.settle()
+        await bench.reset(Command(op, 1))
+        await bench.audit([1])
+
+
+@cocotb.test
 async def a_second_reset_at_every_clock_of_the_first(dut: Any) -> None:
     bench = await Bench.start(dut)
     idents = range(1 << bench.design.id_bits)

@@ -1,1 +1,0 @@
-from spikeheap.tb.collisions import spoil_collisions  # noqa: F401
