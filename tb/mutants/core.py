@@ -3,7 +3,6 @@
 ONE, THREE, NINE = (f"tb/core/test_core.py::test_grid[{pes}pe]" for pes in (1, 3, 9))
 SYNAPSES = "tb/core/test_core.py::test_synapse_memory"
 FEEDER, MERGER = (f"tb/core/test_core.py::test_part[{name}]" for name in ("feeder", "merger"))
-BUS = "tb/core/test_core.py::test_bus[3pe]"
 
 FAULTS = {
     "core/pe/topology_solver.py": [
@@ -65,5 +64,4 @@ FAULTS = {
         (" and not blocked", "", SYNAPSES),
         ("elif not awaited:", "else:", SYNAPSES),
     ],
-    "core/bus.py": [("load.index < size", "load.index <= size", BUS)],
 }

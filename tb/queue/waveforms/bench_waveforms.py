@@ -44,7 +44,10 @@ class Recorder(Bench):
     def _cell(self, name: str) -> str:
         op = int(self.port("cmd_op"), 2)
         unused = op not in _OPERANDS.get(name, (op,))
-        if unused or any(self.port(flag) != "1" for flag in _NEEDS.get(name, ())):
+        needs = set(_NEEDS.get(name, ()))
+        if self.scoreboard.timing.steady:
+            needs -= {"top_settled"}
+        if unused or any(self.port(flag) != "1" for flag in needs):
             return "·"
         if name == "cmd_op":
             return OP_NAMES[op].replace("DELETE", "DEL")
@@ -77,5 +80,16 @@ async def reads(dut: Any) -> None:
     await bench.settle()
     bench.record([*_COMMAND[:-1], *_READ])
     await bench.send(Command(READ, 2), Command(DELETE, 2), Command(READ, 2))
+    await bench.settle()
+    bench.draw()
+
+
+@cocotb.test
+async def tournament(dut: Any) -> None:
+    bench = await Recorder.start(dut)
+    await bench.settle()
+    bench.record([*_COMMAND, *_TOP])
+    await bench.send(Command(SET, 2, 40), Command(SET, 1, 25), Command(SET, 1, 70), Command(POP))
+    await bench.send(Command(SET, 3, 55))
     await bench.settle()
     bench.draw()

@@ -10,5 +10,8 @@ from spikeheap.tb.queue.bench import run
 
 def waveforms() -> list[str]:
     with contextlib.redirect_stdout(io.StringIO()):
-        log = run(QueueDesign(id_bits=2, key_bits=8), "bench_waveforms")
+        log = "".join(
+            run(QueueDesign(id_bits=2, key_bits=8, kind=kind), "bench_waveforms", tests)
+            for kind, tests in (("heap", "reset_and_commands|reads"), ("tournament", "tournament"))
+        )
     return re.findall(r"<waveform>\n(.*?)</waveform>", log, re.DOTALL)
