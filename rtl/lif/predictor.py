@@ -12,7 +12,6 @@ from spikeheap.rtl.lif.bundles import (
     Forecast,
     Levels,
     Load,
-    Phase,
     Result,
 )
 from spikeheap.rtl.lif.parts import Delays, delays, field, loaded
@@ -40,7 +39,6 @@ def predictor(
     clk: Wire,
     rst: Wire,
     load: Load,
-    phase: Phase,
     next_kind: Wire,
     result: Result,
     levels: Levels,
@@ -69,7 +67,7 @@ def predictor(
     top = (1 << LEVEL_BITS - MODEST_BITS) - 1
     far = (1 << LEVEL_BITS) - MARGIN
 
-    parts = [field(phase.now, now, low=0)]
+    parts = [field(result.stamp, now, low=0)]
     for n, data in enumerate((*read, horizon)):
         parts.append(loaded(clk, load, load.slopes, next_kind, data, word=n))
     for n in range(3):

@@ -11,6 +11,7 @@ from spikeheap.engines.lif.quantise import Cells, Connections, LimitError, quant
 from spikeheap.engines.serial import link
 from spikeheap.errors import MismatchError, RunError
 from spikeheap.golden.lif.network import SPIKE
+from spikeheap.golden.lif.neuron import POTENTIAL
 from spikeheap.settings import Options
 from spikeheap.tb.board.simulated import LIF, SimulatedBoard
 from spikeheap.tb.board.terminal import terminal
@@ -85,6 +86,15 @@ def test_no_spike_is_lost_when_all_fire_in_every_tick():
     every = np.arange(1024)
     connections = Connections(source=every, target=every[::-1], weight=1e-3, delay=40)
     assert clocks(quantise(Cells(count=1024, drive=1, threshold=1), connections), 50)[1] == 51200
+
+
+def test_the_most_neurons_all_fire_in_one_tick_and_arrive_255_ticks_later():
+    every = np.arange(1 << 16)
+    cells = Cells(count=len(every), decay=0, threshold=1)
+    network = quantise(cells, Connections(source=every, target=every[::-1], weight=2, delay=255))
+    with open_engine("verilator", network) as engine:
+        spikes = engine.advance(300, network.inputs(3, every, POTENTIAL, 2)).spikes
+    assert spikes.tolist() == [[tick, n] for tick in (3, 258) for n in every.tolist()]
 
 
 def test_icarus_takes_every_call():
