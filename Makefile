@@ -23,7 +23,7 @@ export SPIKEHEAP_CACHE ?= $(CURDIR)/build/cache
 
 .DEFAULT_GOAL := help
 .PHONY: help sim convert test lint regression exhaustive formal soak mutate synth paper bitstream \
-	lif cuba nir clean icarus compiler abc ghdl
+	lif cuba nir netlist clean icarus compiler solver ghdl
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-11s %s\n", $$1, $$2 }' Makefile
@@ -61,14 +61,17 @@ lint: .venv/dev ## Run ruff, mypy and import-linter alone
 	cd build/types && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy .
 	cd build/types && ../../$(BIN)/lint-imports ../../pyproject.toml --no-cache
 
-regression: .venv/dev icarus compiler ghdl
+regression: .venv/dev icarus compiler solver ghdl
 	$(BIN)/pytest $(if $(value TESTS),"$$TESTS",-n auto --maxprocesses 8 --dist worksteal)
 
 exhaustive: .venv/dev compiler ## Try every pair of commands on every content of a small queue (30 minutes)
 	$(BIN)/python -m spikeheap.tb.queue.exhaustive
 
-formal: .venv/dev abc compiler ## Model-check the queue
-	$(BIN)/python -m spikeheap.tb.queue.formal
+formal: solver ## Prove the queues and the cores' AXI ports, in build/formal (15 minutes)
+	$(BIN)/python -m spikeheap.tb.formal
+
+netlist: .venv/dev icarus ## Run the benches on synthesised netlists (10 minutes)
+	$(BIN)/python -m spikeheap.tb.netlist
 
 soak: .venv/dev compiler ## Give a 65,536-entry queue 100 million random commands
 	$(BIN)/python -m spikeheap.tb.queue.soak
@@ -121,5 +124,6 @@ compiler:
 ghdl:
 	@$(NEED) ghdl 'command -v ghdl' ghdl ghdl
 
-abc:
-	@$(NEED) berkeley-abc 'command -v berkeley-abc' berkeley-abc
+# PyPI has Bitwuzla only for Linux.
+solver: .venv/dev
+	@test "$$(uname)" = Linux || $(NEED) bitwuzla 'command -v bitwuzla' bitwuzla bitwuzla

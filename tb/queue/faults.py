@@ -21,25 +21,14 @@ def spoil_output(port: str, value: str) -> Transform:
     return transform
 
 
-def _spoil_leaves(key_bits: int, value: str) -> Transform:
-    """The deepest RAM is given `value`, where `{word}` is the right one and `{valid}` the mask of
-    its valid bit."""
+def lose_leaves(key_bits: int) -> Transform:
+    """An entry that is written to the deepest RAM is lost."""
 
     def transform(text: str) -> str:
         access = accesses(text)[-1]
-        word = value.format(word=access["data"], valid=1 << key_bits)
+        word = f"{access['data']} & ~{1 << key_bits}"
         process = text.rindex("always", 0, access.start())
         head, tail = text[: access.start("data")], text[access.end("data") :]
         return f"{head[:process]}wire [31:0] spoilt = {word};\n{head[process:]}spoilt{tail}"
 
     return transform
-
-
-def lose_leaves(key_bits: int) -> Transform:
-    """An entry that is written to the deepest RAM is lost."""
-    return _spoil_leaves(key_bits, "{word} & ~{valid}")
-
-
-def keep_leaves(key_bits: int) -> Transform:
-    """A word of the deepest RAM is never emptied."""
-    return _spoil_leaves(key_bits, "{word} | {valid}")

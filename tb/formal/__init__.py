@@ -1,0 +1,1 @@
+"""Proofs of the converted Verilog, by induction."""

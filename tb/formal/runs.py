@@ -1,0 +1,130 @@
+"""What `make formal` runs: each proof, its covers, and the faults on which it must fail."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from spikeheap.errors import RunError
+from spikeheap.flows.convert import Design
+from spikeheap.rtl.core.design import CoreDesign
+from spikeheap.rtl.lif.design import LifDesign
+from spikeheap.rtl.queue.design import QueueDesign
+from spikeheap.tb.formal import axi, queue, sby
+from spikeheap.tb.formal.weave import planted
+from spikeheap.tb.queue.contract import timing
+from spikeheap.tb.queue.loop import queue_of
+
+QUEUE_DEPTH, AXI_DEPTH = 3, 2
+"""Clocks of the induction step."""
+SEARCH_CLOCKS = 40
+"""The most in which a cover or a fault must be found."""
+_SMALL = 4
+"""Up to these ID bits, a search has the time to sweep a tournament and to fill a heap's path."""
+
+_ENTRIES_FAULTS = {
+    "heap": planted(r"(assign \w+_insert_hit) = .*", r"\1 = 0;"),
+    "tournament": planted(r"(assign \w+_hit) = \(\w+ && \(\w+ == \w+_wanted\)\);", r"\1 = 0;"),
+}
+_ORDER_FAULTS = {
+    "heap": planted(r"assign level0_right_before_left = ", r"\g<0>!"),
+    "tournament": planted(r"= (\w+_difference\[\d+\]);", r"= !\1;"),
+}
+_AXI_FAULTS = {
+    "axil.b": ("bready ignored", planted(r"if \(axil_bready\)", "if (1)")),
+    "axil.r": ("rready ignored", planted(r"if \(axil_rready\)", "if (1)")),
+    "spikes": ("tlast not held", planted(r"if \(spikes_tready\)", r"spikes_tlast <= 0; \g<0>")),
+    "stimulus": ("always ready", planted(r"(assign stimulus_tready) = .*", r"\1 = 1;")),
+    "memory": ("arready ignored", planted(r"if \(memory_arready\)", "if (1)")),
+}
+"""By the instance of axi.sv that must notice."""
+
+
+@dataclass(frozen=True)
+class Run:
+    design: str
+    size: str
+    claim: str
+    model: Callable[[], sby.Model]
+    mode: sby.Mode
+    depth: int
+    caught_in: str | None = None
+    """If the model has a fault: how the name of an assertion that fails must begin."""
+
+    @property
+    def name(self) -> str:
+        words = f"{self.design} {self.size} {self.claim}".replace(",", "")
+        return re.sub(r"\W+", "-", words).strip("-").lower()
+
+    def check(self, parent: Path) -> tuple[int, str]:
+        """The depth and the result in words, or a `RunError`. The work stays under `parent`."""
+        folder = parent / self.name
+        found = sby.run(self.model(), self.mode, self.depth, folder)
+        depth = self.depth if found.clock is None else found.clock + 1
+        where = f"{self.design}, {self.size}, {self.claim}"
+        if self.caught_in is not None:
+            if not (names := [name for name in found.failed if name.startswith(self.caught_in)]):
+                raise RunError(f"{where}: the planted fault was not found; see {folder}")
+            name = min(names, key=lambda name: not name.startswith("ports."))
+            return depth, f"caught by {name.rpartition('.')[2]}"
+        if not found.passed or (self.mode == "cover" and not found.reached):
+            verb = "not reached" if self.mode == "cover" else "failed"
+            raise RunError(f"{where}: {verb}: {', '.join(found.failed)}; see {folder}")
+        if self.mode == "cover":
+            return depth, f"all {found.reached} reached"
+        return self.depth, "proved"
+
+
+def of_queue(design: QueueDesign) -> Iterator[Run]:
+    """A fault must show at a small queue's ports after a reset, and break a large one's proof."""
+    name = "tournament" if design.kind == "tournament" else f"{design.layout} heap"
+    keys = "wrapping" if design.wrap else "plain"
+    run = partial(Run, name, f"{1 << design.id_bits:,} IDs, {design.key_bits}-bit {keys}")
+    model, small = partial(queue.model, design), design.id_bits <= _SMALL
+
+    yield run("timing, entries, READ", partial(model, order=False), "prove", QUEUE_DEPTH)
+    yield run("order", partial(model, order=True), "prove", QUEUE_DEPTH)
+    swept = 2 * timing(design).reset_clocks > SEARCH_CLOCKS
+    claim = "covers, after the sweep" if swept else "covers"
+    yield run(claim, partial(model, order=True, swept=swept), "cover", SEARCH_CLOCKS)
+    for claim, fault, order in (
+        ("fault: no forwarding", _ENTRIES_FAULTS[design.kind], False),
+        ("fault: wrong comparison", _ORDER_FAULTS[design.kind], True),
+    ):
+        faulty = partial(model, fault, order=order, ports_only=small)
+        if small:
+            yield run(claim, faulty, "bmc", SEARCH_CLOCKS, "ports.")
+        else:
+            yield run(claim, faulty, "prove", QUEUE_DEPTH, "")
+
+
+def of_core(name: str, size: str, design: Design, *faults: str) -> Iterator[Run]:
+    run, model = partial(Run, name, size), partial(axi.model, design)
+    yield run("AXI ports", model, "prove", AXI_DEPTH)
+    yield run("covers", model, "cover", SEARCH_CLOCKS)
+    for port in faults:
+        claim, fault = _AXI_FAULTS[port]
+        yield run(f"fault: {claim}", partial(model, fault), "bmc", SEARCH_CLOCKS, f"{port}.")
+
+
+def everything() -> list[Run]:
+    sizes = {"tournament": 12, "compact": 6, "full": 6}
+    queues = [
+        queue_of(form, id_bits=id_bits, key_bits=key_bits, wrap=wrap)
+        for form, real in sizes.items()
+        for id_bits, key_bits, wrap in (
+            (real, 14, True),
+            (real, 14, False),
+            (_SMALL if form == "tournament" else 3, 3, True),
+        )
+    ]
+    fast = CoreDesign(neurons=65536, pes=3, queue="tournament")
+    synapses = CoreDesign(neurons=1024, synapses=16384)
+    return [
+        *(run for design in queues for run in of_queue(design)),
+        *of_core("paper's core", "65,536 pixels", CoreDesign(neurons=65536), "axil.b", "spikes"),
+        *of_core("paper's core", "16,384 synapses", synapses, "stimulus"),
+        *of_core("fast core", "65,536 pixels", fast, "axil.r"),
+        *of_core("LIF core", "4,096 neurons", LifDesign(neurons=4096), "memory", "stimulus"),
+    ]

@@ -1,0 +1,1 @@
+"""The benches, run on what synthesis makes of the Verilog."""
