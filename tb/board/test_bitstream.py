@@ -78,6 +78,12 @@ def test_a_core_that_does_not_fit_is_bad_input(stand_ins, monkeypatch, capsys):
     assert "needs more block RAMs" in capsys.readouterr().err
 
 
+def test_too_many_block_rams_are_refused_before_synthesis(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(ecp5, "synthesise", lambda *_: pytest.fail("synthesis began"))
+    assert main(["bitstream", "lif", "--neurons", "4096", "-o", str(tmp_path)]) == 2
+    assert re.search(r"at least 2\d\d block RAMs, and .* has 208", capsys.readouterr().err)
+
+
 @pytest.mark.parametrize(
     "options, cause",
     [

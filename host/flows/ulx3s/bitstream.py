@@ -12,10 +12,13 @@ from spikeheap.files import whole
 from spikeheap.flows import ecp5
 from spikeheap.flows.cache import cached
 from spikeheap.flows.convert import Design, logic, verilog
+from spikeheap.flows.memories import least_block_rams
 from spikeheap.flows.ulx3s.clock import Clock
 
 PART = "LFE5U-85F-6BG381C"
 _PART_OPTIONS = ["--package", "CABGA381", "--speed", "6"]
+BLOCK_RAMS = 208
+_SHRINK = "give fewer --neurons, --synapses or --classes, or for a grid fewer --pes"
 BITSTREAM = "ulx3s.bit"
 _FIGURES = "figures.json"
 
@@ -31,6 +34,11 @@ def build(design: Design, clock: Clock, target: Path, revision: str = "3.0") -> 
         "ulx3s.v": (here / "ulx3s.v").read_text(),
         "ulx3s.lpf": pins(revision),
     }
+    if (least := least_block_rams(files["board.v"])) > BLOCK_RAMS:
+        raise InputError(
+            f"this core needs at least {least:,} block RAMs, and the {PART} has {BLOCK_RAMS}; "
+            + _SHRINK
+        )
     options = [*_PART_OPTIONS, "--lpf", "ulx3s.lpf", "--seed", "1", "--timing-allow-fail"]
 
     def route(folder: Path) -> None:
@@ -71,7 +79,4 @@ def _place_and_route(folder: Path, options: list[str]) -> ecp5.Placed:
             raise
         cells = {"DP16KD": "block RAMs", "MULT18": "multipliers"}
         lacking = next((cells[cell] for cell in cells if cell in str(error)), "logic cells")
-        raise InputError(
-            f"this core needs more {lacking} than the {PART} has; "
-            "give fewer --neurons or --synapses, or for a grid fewer --pes"
-        ) from None
+        raise InputError(f"this core needs more {lacking} than the {PART} has; {_SHRINK}") from None
