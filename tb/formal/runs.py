@@ -23,6 +23,18 @@ SEARCH_CLOCKS = 40
 _SMALL = 4
 """Up to these ID bits, a search has the time to sweep a tournament and to fill a heap's path."""
 
+_QUEUES = (
+    # Form, ID bits, key bits, wrap.
+    ("compact", 12, 14, True),
+    ("compact", 6, 14, False),
+    ("compact", 3, 3, True),
+    ("full", 6, 14, True),
+    ("full", 6, 14, False),
+    ("full", 3, 3, True),
+    ("tournament", 12, 14, True),
+    ("tournament", 12, 14, False),
+    ("tournament", 4, 3, True),
+)
 _ENTRIES_FAULTS = {
     "heap": planted(r"(assign \w+_insert_hit) = .*", r"\1 = 0;"),
     "tournament": planted(r"(assign \w+_hit) = \(\w+ && \(\w+ == \w+_wanted\)\);", r"\1 = 0;"),
@@ -109,15 +121,9 @@ def of_core(name: str, size: str, design: Design, *faults: str) -> Iterator[Run]
 
 
 def everything() -> list[Run]:
-    sizes = {"tournament": 12, "compact": 6, "full": 6}
     queues = [
         queue_of(form, id_bits=id_bits, key_bits=key_bits, wrap=wrap)
-        for form, real in sizes.items()
-        for id_bits, key_bits, wrap in (
-            (real, 14, True),
-            (real, 14, False),
-            (_SMALL if form == "tournament" else 3, 3, True),
-        )
+        for form, id_bits, key_bits, wrap in _QUEUES
     ]
     fast = CoreDesign(neurons=65536, pes=3, queue="tournament")
     synapses = CoreDesign(neurons=1024, synapses=16384)
