@@ -1,7 +1,5 @@
 """The two places for synapses: behind an AXI4 master, and on the chip."""
 
-from functools import partial
-
 from myhdl import always, always_comb, block, concat
 
 from spikeheap.rtl.axi import INCR, OKAY, AxiRead
@@ -110,24 +108,8 @@ def on_chip(
             was_read.next = False
             words.valid.next = False
 
-    rams = [_field(clk, load, place, data, word=word, low=low, p=p) for data, word, low in fields]
+    rams = [
+        loaded(clk, load, load.synapses, place, data, word=word, of=2, low=low, depth=p.synapses)
+        for data, word, low in fields
+    ]
     return rams, wires, step
-
-
-@block
-def _field(
-    clk: Wire, load: Load, place: Wire, data: Wire, *, word: int, low: int, p: Parameters
-) -> Hardware:
-    """Block RAMs use their ninth bits only at widths of 9, 18 or 36, and synthesis gives a RAM one
-    shape. So whole nines have a RAM of their own, which saves up to a ninth of the blocks."""
-    own = partial(loaded, clk, load, load.synapses, place, word=word, of=2, depth=p.synapses)
-    nines = len(data) // 9 * 9
-    if nines in (0, len(data)):
-        return own(data, low=low)
-    lower, upper = bits(nines), bits(len(data) - nines)
-
-    @always_comb
-    def join() -> None:
-        data.next = concat(upper, lower)
-
-    return own(lower, low=low), own(upper, low=low + nines), join
