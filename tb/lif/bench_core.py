@@ -122,6 +122,21 @@ def one_neuron_at_every_distance(bench: Bench, rng: Random) -> None:
 
 
 @case
+def close_behind_a_spike(bench: Bench, rng: Random) -> None:
+    """Probes, and the next tick's inputs and checks, while FINALs are still in the pipeline."""
+    cells = Cells(count=5, drive=[1, 1, 0.5, 0, 0], threshold=1)
+    connections = Connections(source=[0, 2, 4], target=[2, 3, 3], weight=0.01, delay=[1, 2, 1])
+    network = quantise(cells, connections)
+    driver = CheckedDriver(bench, network)
+    for tick in (1, 2, 3):
+        driver.advance(2 * tick, watch=[tick - 1], at=[2 * tick - 1, 2 * tick])
+    given = [(7, 4, SPIKE, 0)] * 3 + [(8, 4, SPIKE, 0)] * (RESULT + 2)
+    given += [(tick, n % 3, POTENTIAL, 1) for tick in (10, 11) for n in range(RESULT + 2)]
+    driver.advance(13, given)
+    assert driver.scoreboard.seen["spoilt"] > RESULT, driver.scoreboard.seen
+
+
+@case
 def keys_that_fall_with_every_arrival(bench: Bench, rng: Random) -> None:
     """Orders come faster than a queue takes them, and to one neuron in close succession."""
     network = quantise(Cells(count=12, drive=1e-3, threshold=1))

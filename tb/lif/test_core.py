@@ -9,9 +9,12 @@ from spikeheap.tb.simulator import simulate
 
 BENCH = "spikeheap.tb.lif.bench_core"
 GROUPS = {
-    "ports": "stalls_on|update_and|all_fire|long_chunks|time_waits",
-    "arithmetic": "ends_of|sums_are|keys_that",
-    "hazards": "one_neuron",
+    "stalls": "stalls_on|update_and",
+    "streams": "all_fire|long_chunks|time_waits",
+    "arithmetic": "ends_of|sums_are",
+    "strides": "one_neuron",
+    "spikes": "close_behind",
+    "keys": "keys_that",
     "faults": "memory_errors|stopped_early",
 }
 

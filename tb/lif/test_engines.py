@@ -7,16 +7,21 @@ import numpy as np
 import pytest
 
 from spikeheap.engines.lif import open_engine
+from spikeheap.engines.lif.layout import design_for
 from spikeheap.engines.lif.quantise import Cells, Connections, LimitError, quantise
+from spikeheap.engines.lif.verilator import VerilatorEngine
 from spikeheap.engines.serial import link
 from spikeheap.errors import MismatchError, RunError
 from spikeheap.golden.lif.network import SPIKE
 from spikeheap.golden.lif.neuron import POTENTIAL
+from spikeheap.rtl.lif.design import LifDesign
 from spikeheap.settings import Options
 from spikeheap.tb.board.simulated import LIF, SimulatedBoard
 from spikeheap.tb.board.terminal import terminal
 from spikeheap.tb.lif.networks import cuba, extreme, mixed, some_inputs
 from spikeheap.tb.simulator import chosen_seed
+
+LARGEST = LifDesign(neurons=1 << 16, classes=2048, pending=1 << 20)
 
 
 def clocks(network, until, inputs=()):
@@ -77,9 +82,36 @@ def test_a_synapse_takes_one_clock(targets, delays):
     assert cost(4080) - cost(2040) <= 20400 * 1.02
 
 
-def test_a_tick_of_cuba_at_a_quarter_of_its_size():
-    spent, spikes = clocks(cuba(1000), 1000)
-    assert spikes > 400 and spent < 1000 * 125
+def test_an_input_takes_one_clock_and_a_chunk_at_least_two():
+    every = np.arange(1000)
+    lone = Connections(source=every, target=every[::-1], weight=1e-6, delay=5)
+    network = quantise(Cells(count=1000, decay=0.9, threshold=1), lone)
+    for kind, each in ((POTENTIAL, 1), (SPIKE, 1 + 2)):
+        few, many = (clocks(network, 9, [(1, n, kind, 0) for n in range(x)])[0] for x in (500, 900))
+        assert many - few == 400 * each
+
+
+def test_a_spike_in_every_tick_takes_three_clocks():
+    def cost(count):
+        network = quantise(Cells(count=count, drive=1, threshold=1))
+        return clocks(network, 11)[0] - clocks(network, 1)[0]
+
+    assert cost(1000) - cost(500) == 3 * 500 * 10
+
+
+@pytest.mark.parametrize(("delay", "each"), [(3000, 5), (1, 66)])
+def test_the_clocks_of_a_tick_with_one_spike_on_its_way(delay, each):
+    loop = Connections(source=0, target=0, weight=2, delay=delay)
+    network = quantise(Cells(count=1, threshold=1), loop)
+    short, long = (clocks(network, until, [(0, 0, SPIKE, 0)])[0] for until in (100, 200))
+    assert long - short == 100 * each
+
+
+def test_a_tick_of_cuba():
+    """Its busier first 100 ms, on the largest core, whose build another test needs too."""
+    with VerilatorEngine(cuba(), Options(), LARGEST) as engine:
+        engine.advance(1000)
+        assert engine.events > 2000 and engine.clocks < 1000 * 290
 
 
 def test_no_spike_is_lost_when_all_fire_in_every_tick():
@@ -90,8 +122,9 @@ def test_no_spike_is_lost_when_all_fire_in_every_tick():
 
 def test_the_most_neurons_all_fire_in_one_tick_and_arrive_255_ticks_later():
     every = np.arange(1 << 16)
-    cells = Cells(count=len(every), decay=0, threshold=1)
+    cells = Cells(count=len(every), decay=0, threshold=1, refractory=50)
     network = quantise(cells, Connections(source=every, target=every[::-1], weight=2, delay=255))
+    assert design_for(network) == LARGEST
     with open_engine("verilator", network) as engine:
         spikes = engine.advance(300, network.inputs(3, every, POTENTIAL, 2)).spikes
     assert spikes.tolist() == [[tick, n] for tick in (3, 258) for n in every.tolist()]

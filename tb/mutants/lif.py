@@ -1,8 +1,8 @@
 """Faults of the integrate-and-fire core."""
 
-PORTS, ARITHMETIC, HAZARDS, STOPS = (
+STALLS, STREAMS, ARITHMETIC, STRIDES, SPIKES, KEYS, STOPS = (
     f"tb/lif/test_core.py::test_synapses_behind_axi[{group}]"
-    for group in ("ports", "arithmetic", "hazards", "faults")
+    for group in ("stalls", "streams", "arithmetic", "strides", "spikes", "keys", "faults")
 )
 ON_CHIP = "tb/lif/test_core.py::test_synapses_on_the_chip_with_one_queue"
 
@@ -15,46 +15,60 @@ FAULTS = {
         ("if load.data[16:] != 0 else 1", "if load.data[16:] != 0 else 0", ARITHMETIC)
     ],
     "lif/mover.py": [
-        ("else old.hold - 1", "else old.hold", HAZARDS),
+        ("else old.hold - 1", "else old.hold", STRIDES),
         (" + left_e[FRACTION - 1]", "", ARITHMETIC),
         ("guard if fresh else", "guard if fresh and not fresh else", ARITHMETIC),
     ],
     "lif/forwarder.py": [
-        ("same[1] and commits", "same[1] and commits and not same[0]", ARITHMETIC),
-        ("downrange(window - 2)", "downrange(window - 3)", HAZARDS),
-        ("and strided[window - 4]", "and strided[window - 5]", HAZARDS),
+        ("same[1] and commits", "same[1] and commits and not same[0]", KEYS),
+        ("downrange(window - 2)", "downrange(window - 3)", STRIDES),
+        ("and strided[window - 4]", "and strided[window - 5]", STRIDES),
+        (" or (next_same and seals)", "", SPIKES),
+        ("or (same[1] and seals)", "", SPIKES),
+        ("or same[window:2] & sealed != 0", "or same[window - 1 : 2] & sealed != 0", SPIKES),
     ],
     "lif/updater.py": [
         ("done and free and current.u", "done and current.u", ARITHMETIC),
         ("done and current.e[SIGN] == current.e[SIGN - 1]", "done", ARITHMETIC),
-        ("(operands.checks and ripe)", "operands.checks", HAZARDS),
+        ("(operands.checks and ripe)", "operands.checks", STRIDES),
     ],
     "lif/predictor.py": [
         ("MARGIN = 128", "MARGIN = 1", ARITHMETIC),
-        ("modest and hold[16:1] == 0", "modest", HAZARDS),
+        ("modest and hold[16:1] == 0", "modest", STRIDES),
     ],
     "lif/keys.py": [
-        ("if follows and write.enable", "if follows and not follows", ARITHMETIC),
-        ("last_written and last_neuron == neuron", "last_written and not last_written", ARITHMETIC),
+        ("if follows and write.enable", "if follows and not follows", KEYS),
+        ("last_written and last_neuron == neuron", "last_written and not last_written", KEYS),
     ],
     "lif/lane.py": [
-        (" and not stale:", ":", ARITHMETIC),
-        ("crowded or rest.crowded", "rest.crowded", ARITHMETIC),
+        (" and not stale:", ":", SPIKES),
+        ("crowded or rest.crowded", "rest.crowded", KEYS),
     ],
     "lif/wheel.py": [
-        ("head[node_bits] or in_hand or expected", "head[node_bits] or in_hand", PORTS),
+        ("head[node_bits] or in_hand or expected", "head[node_bits] or in_hand", SPIKES),
         ("traffic.overflow.next = True", "traffic.overflow.next = False", ON_CHIP),
     ],
-    "lif/axons.py": [("(midway or not traffic.closed)", "(midway or not midway)", PORTS)],
+    "lif/axons.py": [
+        ("(midway or not traffic.closed)", "(midway or not midway)", SPIKES),
+        (" or offered or finishing", " or offered", SPIKES),
+        ("result.stamp[GAP_BITS:] if result.fired else ", "", SPIKES),
+    ],
+    "lif/core.py": [
+        ("under_way << 1 | 1 if pipeline.finishing else old << 1", "old << 1", SPIKES),
+    ],
     "lif/memories.py": [
         ("failed.next = True", "failed.next = False", STOPS),
         ("draining.next = True", "draining.next = False", STOPS),
         ("left == 1 and not words.crowded", "left == 1", ON_CHIP),
     ],
-    "lif/issuer.py": [(" and not output.full", "", PORTS)],
-    "lif/sequencer.py": [
-        ("not (beat.valid or beat.awaited)", "not beat.valid", PORTS),
-        ("keyed if keyed < limit else limit", "limit", ARITHMETIC),
+    "lif/issuer.py": [
+        (" and not output.full", "", STREAMS),
+        (" or result.fired or lanes", " or lanes", SPIKES),
     ],
-    "lif/parts.py": [("crowded.next = count >= limit", "crowded.next = count > depth", ARITHMETIC)],
+    "lif/sequencer.py": [
+        ("not (beat.valid or beat.awaited)", "not beat.valid", STREAMS),
+        ("and not (busy and probed)", "", SPIKES),
+        ("keyed if keyed < limit else limit", "limit", KEYS),
+    ],
+    "lif/parts.py": [("crowded.next = count >= limit", "crowded.next = count > depth", KEYS)],
 }
