@@ -1,8 +1,8 @@
 """Faults of the fast grid core, and of the tournament in a core with one PE."""
 
-SQUASH, FORWARD, BITMAPS = (
+SQUASH, FORWARD, BITMAPS, DRAINS, NARROW, POPPED, DISAGREE = (
     f"tb/core/fast/test_fast.py::test_scenes[{case}]"
-    for case in ("squashes", "forwarded", "bitmaps")
+    for case in ("squashes", "forwarded", "bitmaps", "drains", "narrow", "popped", "disagree")
 )
 LIMIT, MOVES, CLEAR = (
     f"tb/core/fast/test_fast.py::test_stops[{case}]" for case in ("limit", "moves", "clear")
@@ -23,7 +23,7 @@ FAULTS = {
         ("settings.row - 1", "settings.row", FORWARD),
         ("range(pe - 1, pe + 2)", "range(pe, pe + 3)", SQUASH),
         (" and arriving == 0", "", BITMAPS),
-        ("known == everyone", "known != 0", BITMAPS),
+        ("known == everyone", "known != 0", DRAINS),
     ],
     "core/fast/pe.py": [
         ("three and not own4", "False", FORWARD),
@@ -31,39 +31,40 @@ FAULTS = {
         ("three or four or five", "three or four", FORWARD),
         ("slots.survives and fires4 and waits4", "slots.survives and fires4", FORWARD),
         ("slots.survives and changes4", "slots.live[4] and changes4", SQUASH),
-        ("settings.fire_level - 1", "settings.fire_level >> 1", BITMAPS),
+        ("settings.fire_level - 1", "settings.fire_level >> 1", NARROW),
     ],
     "core/fast/leaves.py": [
-        ("index0, group8, stored, group1", "index0, stored, stored, group1", FORWARD),
-        ("index[5], port.data, group, group6", "index[5], group, group, group6", BITMAPS),
+        ("group7 if newest else group8", "group7 if newest else stored", FORWARD),
+        ("index[5], port.data, group, group6", "index[5], group, group, group6", NARROW),
         (" and group[flag:low] == pop.due", "", GRID),
         ("not (found or change.wipes)", "not found", CLEAR),
         ("(mine and change.returns) or ", "", MOVES),
     ],
     "core/fast/scout.py": [
-        ("pop.found7 and unchanged and", "pop.found7 and", GRID),
+        ("pop.found7 and unchanged and", "pop.found7 and", POPPED),
+        ("unchanged and not (changed.valid and changed.index == pop.index)", "unchanged", POPPED),
         (
             "place.full and not (changed.valid and changed.index == place.index)",
             "place.full",
-            SQUASH,
+            POPPED,
         ),
         ("not others and not (seen and pop.due == pace.now)", "not others", FORWARD),
         ("        if rst:\n            unchanged.next = False\n", "        if rst:\n", CLEAR),
-        ("(far and pace.calm)", "far", FORWARD),
-        ("first.full and not first.stays", "False", GRID),
+        ("(far and pace.calm)", "far", NARROW),
+        ("first.full and not first.stays", "False", DISAGREE),
     ],
     "core/fast/due_set.py": [
-        ("lowest or alone or before.yields", "alone or before.yields", SET),
-        ("rest.empty and not rest.push", "rest.empty", SET),
+        ("lowest or rest.empty or before.yields", "rest.empty or before.yields", SET),
+        ("head.present or rest.empty", "True", SET),
         ("issued.next = head.issued", "issued.next = 0", SET),
     ],
     "core/fast/bitmap.py": [
         ("written if again else stored", "stored", SET),
         ("access.mask.next = filled", "access.mask.next = word.mask", SET),
         ("fetched and wanted", "fetched", SET),
-        ("above.empty and not (word.held or access.adds)", "above.empty and not word.held", SET),
+        ("above.empty and not word.held", "not word.held", SET),
     ],
-    "core/fast/horizon.py": [("pace.now if pace.calm else recent", "pace.now + 1", FORWARD)],
+    "core/fast/horizon.py": [("pace.now if pace.calm else recent", "pace.now + 1", NARROW)],
     "core/fast/pacer.py": [
         ("(exhausted or blocked)", "exhausted", GRID),
         ("in_time.next = valid and tick < settings.until", "in_time.next = valid", MOVES),

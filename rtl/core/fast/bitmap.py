@@ -57,7 +57,7 @@ def bitmap(clk: Wire, rst: Wire, members: Members, *, word_bits: int) -> Hardwar
         pushed.next = 1 << members.value[word_bits:]
         filled.next = word.mask | fetched if delivers else word.mask
         above.take.next = above.known and not (word.held or access.adds or members.push)
-        members.empty.next = above.empty and not (word.held or access.adds)
+        members.empty.next = above.empty and not word.held
         members.lowest.next = concat(number, word.first)
 
     @always(clk.posedge)

@@ -29,7 +29,7 @@ def due_set(
     and never comes with an arrival.
     """
     width = len(arrival.index)
-    rest, alone = Members(width), bit()
+    rest = Members(width)
     before, beyond = _Seat(width), _Seat(width)
     seats = (before, *(_Seat(width) for _ in range(SEATS)), beyond)
     first, second, third, last = seats[1], seats[2], seats[3], seats[SEATS]
@@ -41,18 +41,17 @@ def due_set(
     ):  # fmt: skip
         parts.append(constant(clk, wire, value))
     for n in range(SEATS):
-        parts.append(_seat(clk, rst, *seats[n : n + 3], arrival, lowest, fired, alone, rest))
+        parts.append(_seat(clk, rst, *seats[n : n + 3], arrival, lowest, fired, rest))
 
     @always_comb
     def wires() -> None:
-        alone.next = rest.empty and not rest.push
         rest.take.next = rest.known and not (rest.push or arrival.valid or fired or last.full)
         head.present.next = third.full if issued[1] else second.full if issued[0] else first.full
         head.index.next = third.index if issued[1] else second.index if issued[0] else first.index
 
     @always_comb
     def vouch() -> None:
-        head.known.next = head.present or alone
+        head.known.next = head.present or rest.empty
 
     @always(clk.posedge)
     def step() -> None:
@@ -80,7 +79,6 @@ def _seat(
     arrival: Arrival,
     lowest: Wire,
     fired: Wire,
-    alone: Wire,
     rest: Members,
 ) -> Hardware:
     @always_comb
@@ -88,7 +86,7 @@ def _seat(
         if seat.full:
             seat.yields.next = lowest or arrival.index < seat.index
         else:
-            seat.yields.next = lowest or alone or before.yields
+            seat.yields.next = lowest or rest.empty or before.yields
 
     @always(clk.posedge)
     def step() -> None:

@@ -78,7 +78,7 @@ def leaves(
     index0, index6 = index[0], index[6]
     port, path = WritePort(groups, size * leaf_bits), Path(p.index_bits - GROUP_BITS)
     address, go6 = bits(len(port.address)), bit()
-    stored, group1, group6, group8 = (bits(size * leaf_bits) for _ in range(4))
+    stored, group2, group6, group8 = (bits(size * leaf_bits) for _ in range(4))
     new_leaves = tuple(bits(leaf_bits) for _ in range(size))
     finds, found6 = tuple(bit() for _ in range(size)), bit()
     rivals = tuple(bits(GROUP_BITS + leaf_bits) for _ in range(size))
@@ -86,16 +86,15 @@ def leaves(
 
     parts = [
         ram(clk, port, address, stored),
-        _overtake(clk, path.go, index[WRITE], index0, group8, stored, group1),
+        _fetch(clk, go6, index6, index0, path, port.data, group8, stored, group2),
+        _pick(group2, index[2], leaf2),
     ]
-    group = group1
-    for stage in range(1, 6):
+    group = group2
+    for stage in range(2, 6):
         current, later = bits(len(group)), bits(len(group))
         parts.append(_overtake(clk, go6, index6, index[stage - 1], port.data, group, current))
         parts.append(delay(clk, current, later))
         group = later
-        if stage == 1:
-            parts.append(_pick(group, index[2], leaf2))
     parts.append(_overtake(clk, go6, index6, index[5], port.data, group, group6))
     for n in range(size):
         parts.append(_leaf(change, pop, index6, group6, new_leaves[n], finds[n], place=n))
@@ -125,6 +124,31 @@ def leaves(
         pop.found7.next = found6
 
     return parts, wires, step
+
+
+@block
+def _fetch(
+    clk: Wire,
+    go6: Wire,
+    index6: Wire,
+    index0: Wire,
+    path: Path,
+    group7: Wire,
+    group8: Wire,
+    stored: Wire,
+    group2: Wire,
+) -> Hardware:
+    """Two writes are too new for the RAM. Its word comes late, so it passes only one choice."""
+    stale, newest = bit(), bit()
+
+    @always(clk.posedge)
+    def step() -> None:
+        by_six = bool(go6 and index6 >> GROUP_BITS == index0 >> GROUP_BITS)
+        newest.next = by_six
+        stale.next = by_six or (path.go and path.node == index0 >> GROUP_BITS)
+        group2.next = stored if not stale else group7 if newest else group8
+
+    return step
 
 
 @block

@@ -15,7 +15,9 @@ ROOMY = CoreDesign(neurons=768, pes=3, queue="tournament", **WIDTHS)
 FAST = {"engine": "verilator", "pes": 3, "queue": "tournament", "spikes": True}
 
 
-@pytest.mark.parametrize("case", ["squashes", "forwarded", "bitmaps"])
+@pytest.mark.parametrize(
+    "case", ["squashes", "forwarded", "bitmaps", "drains", "narrow", "popped", "disagree"]
+)
 def test_scenes(case):
     simulate(ROOMY, "spikeheap.tb.core.fast.bench_scenes", tests=case, transform=spoil_collisions)
 
