@@ -17,7 +17,7 @@ _BOARDS = {
     "core": "spikeheap.rtl.board.design:BoardDesign",
     "lif": "spikeheap.rtl.board.lif:LifBoardDesign",
 }
-_LIF_SIZES = {"neurons": 2048, "synapses": 32768}
+_LIF_SIZES = {"neurons": 1024, "synapses": 32768}
 
 
 def add_parser(subparsers: Any) -> None:
