@@ -7,9 +7,9 @@ takes one place on the wheel, however many delays it has.
 
 from myhdl import always, always_comb, block, concat
 
-from spikeheap.rtl.lif.bundles import Buffer, Chunk, Load, Phase, Result, Synapse, Traffic, Words
+from spikeheap.rtl.lif.bundles import Buffer, Chunk, Load, Phase, Synapse, Traffic, Words
 from spikeheap.rtl.lif.parameters import Parameters
-from spikeheap.rtl.lif.parts import Delays, delays, loaded, short_fifo
+from spikeheap.rtl.lif.parts import Delays, delays, field, loaded, short_fifo
 from spikeheap.rtl.lif.register_map import GAP_BITS, LENGTH, LENGTH_BITS, VALUE
 from spikeheap.rtl.lif.wheel import wheel
 from spikeheap.rtl.signals import Hardware, Wire, bit, bits
@@ -28,8 +28,6 @@ def axons(
     phase: Phase,
     spiking: Wire,
     source: Wire,
-    result: Result,
-    finishing: Wire,
     chunk: Chunk,
     words: Words,
     synapse: Synapse,
@@ -63,8 +61,7 @@ def axons(
         sequels.pop.next = synapse.taken and not midway
         room.next = not sequels_crowded
         unlinked.next = not sequels.empty
-        expected.next = spikes != 0 or links != 0 or offered or finishing
-        now.next = result.stamp[GAP_BITS:] if result.fired else phase.now[GAP_BITS:]
+        expected.next = spikes != 0 or links != 0 or offered
         entering.valid.next = offered and entering.length != 0
         tick.next = base + gap
 
@@ -85,6 +82,7 @@ def axons(
             offered.next = False
 
     return (
+        field(phase.now, now, low=0),
         loaded(clk, load, load.fan_out, neuron, first_place, word=0, of=2),
         loaded(clk, load, load.fan_out, neuron, first_link, word=1, of=2, low=LENGTH),
         wheel(

@@ -39,15 +39,6 @@ class Phase:
         self.halted = bit()
 
 
-class Pipeline:
-    """What is under way."""
-
-    def __init__(self) -> None:
-        self.busy = bit()  # an operation, up to its result
-        self.finishing = bit()  # a FINAL, likewise; it may be of the tick before
-        self.predicting = bit()  # anything from a result to a queue's order
-
-
 class Operation:
     """Something to do to one neuron, in one stage of the pipeline."""
 
@@ -57,15 +48,14 @@ class Operation:
 
 
 class State:
-    """What changes in a neuron."""
+    """What changes in a neuron, apart from the tick that it is of."""
 
     def __init__(self, level_bits: int = SUM_BITS) -> None:
         self.u, self.e, self.i = bits(level_bits), bits(level_bits), bits(level_bits)
-        self.bias, self.hold, self.stamp = bits(LEVEL_BITS), bits(16), bits(TICK_BITS)
+        self.bias, self.hold = bits(LEVEL_BITS), bits(16)
         self.saturated = bit()
         self.listed = bit()  # it awaits this tick's FINAL
-        levels = self.u, self.e, self.i
-        self.fields = *levels, self.bias, self.hold, self.stamp, self.saturated, self.listed
+        self.fields = self.u, self.e, self.i, self.bias, self.hold, self.saturated, self.listed
 
 
 class Levels:
@@ -79,7 +69,7 @@ class Record(State):
 
     def __init__(self, p: Parameters, level_bits: int = SUM_BITS) -> None:
         super().__init__(level_bits)
-        self.kind, self.mode = bits(p.class_bits), bits(2)
+        self.stamp, self.kind, self.mode = bits(TICK_BITS), bits(p.class_bits), bits(2)
 
 
 class Moved(Record):

@@ -49,7 +49,7 @@ def core(
     op, result, levels, ripe = b.Operation(p), b.Result(p), b.Levels(), b.Buffer(p.neuron_bits)
     lanes, due, queues, forecast = b.Lanes(), b.Offer(p), queue_ports(p), b.Forecast(p)
     chunk, words, synapse = b.Chunk(p), b.Words(), b.Synapse()
-    pipeline, clear, used, issuing, spiking = b.Pipeline(), bit(), bit(), bit(), bit()
+    clear, used, issuing, busy, predicting, spiking = (bit() for _ in range(6))
     saturated, failed, draining, sweeping, flags = bit(), bit(), bit(), bit(), bits(3)
     source, next_kind, forecasts = bits(p.neuron_bits), bits(p.class_bits), bits(PREDICTOR_CLOCKS)
     peek_index, peek_word = bits(WINDOW_BITS), bits(32)
@@ -67,7 +67,7 @@ def core(
             slack=RESULT + 3,
         ),
         sequencer(
-            clk, clear, settings, status, beat, used, lanes, traffic, ripe, pipeline,
+            clk, clear, settings, status, beat, used, lanes, traffic, ripe, busy, predicting,
             failed, phase, p=p,
         ),
         issuer(
@@ -75,17 +75,18 @@ def core(
             used, issuing, op, spiking, source,
         ),
         updater(
-            clk, clear, load, phase, issuing, op, result, next_kind, pipeline, peek_index,
-            peek_word, p=p,
+            clk, clear, load, phase, issuing, op, result, next_kind, busy, peek_index, peek_word,
+            p=p,
         ),
         long_fifo(clk, clear, ripe, place_bits=p.neuron_bits),
-        predictor(clk, clear, load, next_kind, result, levels, saturated, forecast, forecasts),
-        _queues(clk, clear, phase, forecast, forecasts, queues, lanes, due, pipeline, p=p),
-        axons(
-            clk, clear, load, phase, spiking, source, result, pipeline.finishing, chunk, words,
-            synapse, traffic, sweeping, p=p,
+        predictor(
+            clk, clear, load, phase, next_kind, result, levels, saturated, forecast, forecasts
         ),
-        _reporter(clk, clear, result, levels, status, output),
+        _queues(clk, clear, phase, forecast, forecasts, queues, lanes, due, predicting, p=p),
+        axons(
+            clk, clear, load, phase, spiking, source, chunk, words, synapse, traffic, sweeping, p=p
+        ),
+        _reporter(clk, clear, phase, result, levels, status, output),
         tracer(clk, phase, result, queues, trace_out),
     ]  # fmt: skip
     if memory is None:
@@ -148,7 +149,7 @@ def _queues(
     queues: list[Queue],
     lanes: b.Lanes,
     due: b.Offer,
-    pipeline: b.Pipeline,
+    predicting: Wire,
     *,
     p: Parameters,
 ) -> Hardware:
@@ -164,11 +165,9 @@ def _queues(
 
     @always(clk.posedge)
     def age() -> None:
-        pipeline.predicting.next = under_way != 0
-        old.next = under_way << 1 | 1 if pipeline.finishing else old << 1
-        if phase.advancing and not pipeline.finishing:
-            old.next = under_way << 1
-        stale.next = phase.advancing or pipeline.finishing or old != 0
+        predicting.next = under_way != 0
+        old.next = under_way << 1 if phase.advancing else old << 1
+        stale.next = phase.advancing or old != 0
         if rst:
             old.next = 0
 
@@ -185,22 +184,22 @@ def _queues(
 def _reporter(
     clk: Wire,
     rst: Wire,
+    phase: b.Phase,
     result: b.Result,
     levels: b.Levels,
     status: Status,
     output: Output,
 ) -> Hardware:
     """Spikes and probed potentials, a clock after their results."""
-    fired, tick = bit(), bits(b.TICK_BITS)
+    fired = bit()
 
     @always_comb
     def wires() -> None:
-        output.tick.next = tick if fired else levels.u
+        output.tick.next = phase.now if fired else levels.u
 
     @always(clk.posedge)
     def report() -> None:
         fired.next = result.fired
-        tick.next = result.stamp
         output.valid.next = result.fired or (result.done and result.op.kind == PROBE)
         output.neuron.next = result.op.neuron
         output.neuron.next[PROBED] = not result.fired

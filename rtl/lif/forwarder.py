@@ -1,10 +1,9 @@
 """Gives an operation the result of the latest one on the same neuron that is still under way.
 
 All operations of a tick move a record to the same tick, so only their sums need to be passed on.
-The result of a FINAL is not: what follows it may be of the next tick, and must pass again.
 """
 
-from myhdl import ConcatSignal, always, always_comb, block, downrange, modbv
+from myhdl import ConcatSignal, always, always_comb, block, downrange
 
 from spikeheap.rtl.lif.bundles import Result, State
 from spikeheap.rtl.signals import Hardware, Wire, bit, bits
@@ -20,7 +19,7 @@ class Sources:
         self.place, self.newest = bits(RING_BITS), bits(RING_BITS)
         self.last = bit()  # at the update: the result just before
         self.found = bit()  # at the update: any result
-        self.spoilt = bit()  # at the update: its record was read too early, or while it was written
+        self.spoilt = bit()  # at the update: its record was read while a stride was written
 
 
 @block
@@ -29,7 +28,6 @@ def forwarder(
     rst: Wire,
     neuron: Wire,
     commits: Wire,
-    seals: Wire,
     result: Result,
     moved: State,
     early: State,
@@ -39,7 +37,7 @@ def forwarder(
     window: int,
 ) -> Hardware:
     """An update sees `current`, which is `early` unless the result just before is of its neuron.
-    `commits` says that the update is of this tick and will be written; `seals` is that of a FINAL.
+    `commits` says that the update is of this tick and will be written.
 
     `neuron` comes 3 clocks before the update, and `moved` one. The `window` operations before
     were not yet written when its record was read; the oldest of them was written at that edge.
@@ -49,36 +47,28 @@ def forwarder(
     matches = tuple(bit() for _ in range(window))
     same = ConcatSignal(*reversed(matches))
     parts = [_compare(clk, neuron, recent[n], recent[n + 1], matches[n]) for n in range(window)]
-    committed, sealed, strided = bits(window - 2), bits(window - 2), bits(window - 3)
-    next_same, collided = bit(), bit()
+    committed, next_same, collided, strided = bits(window - 2), bit(), bit(), bits(window - 3)
 
     @always(clk.posedge)
     def choose() -> None:
         committed.next = committed << 1 | commits
-        sealed.next = sealed << 1 | seals
         strided.next = strided << 1 | (result.write and not result.done)
         sources.newest.next = sources.newest + 1
 
         next_same.next = same[0]
         sources.second.next = same[1] and commits
-        sources.older.next = same[window:2] & committed != 0
-        age = modbv(0)[RING_BITS:]
+        sources.older.next = False
         for n in downrange(window - 2):
             if same[n + 2] and committed[n]:
-                age[:] = n
-        sources.place.next = sources.newest - age
-        collided.next = (
-            (same[window - 1] and strided[window - 4])
-            or same[window:2] & sealed != 0
-            or (same[1] and seals)
-        )
+                sources.older.next = True
+                sources.place.next = sources.newest - n
+        collided.next = same[window - 1] and strided[window - 4]
 
         sources.last.next = next_same and commits
         sources.found.next = (next_same and commits) or sources.second or sources.older
-        sources.spoilt.next = collided or (next_same and seals)
+        sources.spoilt.next = collided
         if rst:
             committed.next = 0
-            sealed.next = 0
             strided.next = 0
             sources.newest.next = 0
 

@@ -63,8 +63,7 @@ def issuer(
         kind.next = beat.index[KIND + 3 : KIND]
         arrives.next = beat.valid and beat.index[KIND + 3 : KIND] <= BIAS
         probes.next = beat.valid and beat.index[KIND + 3 : KIND] == PROBE
-        # A spike of the tick before needs the way to the wheel for itself.
-        delivers.next = phase.delivering and not (result.again or result.fired or lanes.crowded)
+        delivers.next = phase.delivering and not result.again and not lanes.crowded
         fires.next = phase.firing and not result.again and not lanes.crowded and not output.full
         source.next = result.op.neuron if result.fired else beat.index[width:]
         ripe.push.next = result.enlist

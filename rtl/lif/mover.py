@@ -12,6 +12,7 @@ from spikeheap.rtl.lif.bundles import (
     Levels,
     Load,
     Moved,
+    Phase,
     Record,
 )
 from spikeheap.rtl.lif.parameters import Parameters
@@ -28,7 +29,7 @@ MOVER_CLOCKS = 2 + TABLE_CLOCKS + ROW_CLOCKS + 1 + ROW_CLOCKS
 
 @block
 def mover(
-    clk: Wire, load: Load, now: Wire, old: Record, seen: Record, moved: Moved, *, p: Parameters
+    clk: Wire, load: Load, phase: Phase, old: Record, seen: Record, moved: Moved, *, p: Parameters
 ) -> Hardware:
     """`moved` follows `old` by `MOVER_CLOCKS`, and is not a register. `seen` is `old`, clipped, a
     clock later. A record of this very tick is in the middle of its sums, and is not clipped."""
@@ -51,7 +52,7 @@ def mover(
 
     @always(clk.posedge)
     def measure() -> None:
-        elapsed.next = now - old.stamp
+        elapsed.next = phase.now - old.stamp
         frozen.next = old.hold[16:1] != 0
         limit.next = STRIDE if old.hold[16:1] == 0 or old.hold > STRIDE else old.hold - 1
         seen.saturated.next = old.saturated or beyond_u or beyond_e or beyond_i

@@ -12,6 +12,7 @@ from spikeheap.rtl.lif.bundles import (
     Forecast,
     Levels,
     Load,
+    Phase,
     Result,
 )
 from spikeheap.rtl.lif.parts import Delays, delays, field, loaded
@@ -39,6 +40,7 @@ def predictor(
     clk: Wire,
     rst: Wire,
     load: Load,
+    phase: Phase,
     next_kind: Wire,
     result: Result,
     levels: Levels,
@@ -67,7 +69,7 @@ def predictor(
     top = (1 << LEVEL_BITS - MODEST_BITS) - 1
     far = (1 << LEVEL_BITS) - MARGIN
 
-    parts = [field(result.stamp, now, low=0)]
+    parts = [field(phase.now, now, low=0)]
     for n, data in enumerate((*read, horizon)):
         parts.append(loaded(clk, load, load.slopes, next_kind, data, word=n))
     for n in range(3):

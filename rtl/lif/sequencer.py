@@ -3,7 +3,7 @@
 from myhdl import always, always_comb, block
 
 from spikeheap.rtl.bus.bundles import Input, Settings, Status
-from spikeheap.rtl.lif.bundles import KEY_BITS, Buffer, Lanes, Phase, Pipeline, Traffic
+from spikeheap.rtl.lif.bundles import KEY_BITS, Buffer, Lanes, Phase, Traffic
 from spikeheap.rtl.lif.parameters import Parameters
 from spikeheap.rtl.lif.register_map import KIND, PROBE, TICK
 from spikeheap.rtl.signals import Hardware, Wire, bit, bits
@@ -20,21 +20,21 @@ def sequencer(
     lanes: Lanes,
     traffic: Traffic,
     ripe: Buffer,
-    pipeline: Pipeline,
+    busy: Wire,
+    predicting: Wire,
     failed: Wire,
     phase: Phase,
     *,
     p: Parameters,
 ) -> Hardware:
     """A tick delivers, fires, and advances. With no spike on its way it first pauses, until the
-    queues can tell how far to leap. Otherwise the next tick follows on the heels of the FINALs.
+    queues can tell how far to leap. `busy` and `predicting` are the two halves of the pipeline.
 
     A run begins by doing the tick NOW again. That changes no neuron, and lets inputs send spikes.
     """
     following, target, last, limit, keyed = (bits(32) for _ in range(5))
     marker, probes, reached, later, silent, delivered, fired = (bit() for _ in range(7))
     pausing, hurried, leaping, had_more, calmed = bit(), bit(), bit(), bit(), bits(4)
-    probed, busy, predicting = bit(), pipeline.busy, pipeline.predicting
     patience = p.queues + 4
 
     @always_comb
@@ -51,9 +51,7 @@ def sequencer(
         delivered.next = (silent or probes) and lanes.done and traffic.delivered and not busy
         # An input that follows a probe is left for the next tick.
         fired.next = (
-            (silent or (beat.valid and not marker and not probes))
-            and ripe.empty
-            and not (busy and probed)
+            (silent or (beat.valid and not marker and not probes)) and ripe.empty and not busy
         )
 
     @always(clk.posedge)
@@ -82,9 +80,6 @@ def sequencer(
         if phase.delivering and delivered:
             phase.delivering.next = False
             phase.firing.next = True
-            probed.next = False
-        if phase.firing and used:
-            probed.next = True
         if phase.firing and fired:
             phase.firing.next = False
             if traffic.waiting and phase.more:

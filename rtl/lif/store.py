@@ -67,8 +67,8 @@ def store(
         parts.append(loaded(clk, load, load.neurons, neuron, data, word=TRAITS_WORD, low=low))
     for early, late in zip(read.fields, record.fields, strict=True):
         later(early, 1, late)
-    later(read.kind, 1, record.kind)
-    later(read.mode, 1, record.mode)
+    for name in ("stamp", "kind", "mode"):
+        later(getattr(read, name), 1, getattr(record, name))
     return parts, wires, delays(clk, later)
 
 

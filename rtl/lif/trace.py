@@ -2,9 +2,8 @@
 
 from myhdl import always_comb, block, concat
 
-from spikeheap.rtl.lif.bundles import KEY_BITS, TICK_BITS, Phase, Result
+from spikeheap.rtl.lif.bundles import KEY_BITS, Phase, Result
 from spikeheap.rtl.lif.parameters import Parameters
-from spikeheap.rtl.lif.updater import RESULT
 from spikeheap.rtl.plumbing import delay
 from spikeheap.rtl.queue.ports import Command, Top
 from spikeheap.rtl.signals import Hardware, Wire, bits
@@ -17,9 +16,8 @@ def queue_ports(p: Parameters) -> list[Queue]:
     return [(Command(**widths), Top(**widths)) for _ in range(p.queues)]
 
 
-def _traced(phase: Phase, tick: Wire, result: Result, queues: list[Queue]) -> dict[str, Wire]:
-    """`tick` is the one that results belong to, which lags behind `now`."""
-    wires = {"now": phase.now, "tick": tick}
+def _traced(phase: Phase, result: Result, queues: list[Queue]) -> dict[str, Wire]:
+    wires = {"now": phase.now}
     wires |= {name: getattr(result.op, name) for name in ("valid", "kind", "neuron", "value")}
     for name in ("done", "write", "fired", "u", "e", "i", "bias", "hold", "saturated", "stamp"):
         wires[name] = getattr(result, name)
@@ -31,15 +29,12 @@ def _traced(phase: Phase, tick: Wire, result: Result, queues: list[Queue]) -> di
 
 def trace_fields(p: Parameters) -> dict[str, int]:
     """Each field's width, from the top down."""
-    wires = _traced(Phase(), bits(TICK_BITS), Result(p), queue_ports(p))
-    return {name: len(wire) for name, wire in wires.items()}
+    return {name: len(wire) for name, wire in _traced(Phase(), Result(p), queue_ports(p)).items()}
 
 
 @block
 def tracer(clk: Wire, phase: Phase, result: Result, queues: list[Queue], trace: Wire) -> Hardware:
-    tick = bits(TICK_BITS)
-    wires = tuple(_traced(phase, tick, result, queues).values())
-    return delay(clk, phase.now, tick, clocks=RESULT + 1), _joined(clk, wires, trace)
+    return _joined(clk, tuple(_traced(phase, result, queues).values()), trace)
 
 
 @block

@@ -12,7 +12,6 @@ from spikeheap.rtl.lif.bundles import (
     Moved,
     Operation,
     Phase,
-    Pipeline,
     Record,
     Result,
     State,
@@ -55,20 +54,20 @@ def updater(
     op: Operation,
     result: Result,
     next_kind: Wire,
-    pipeline: Pipeline,
+    busy: Wire,
     peek_index: Wire,
     peek_word: Wire,
     *,
     p: Parameters,
 ) -> Hardware:
     """Takes an operation on every clock, and never stalls. `issuing` is `op.valid` a clock early,
-    and `next_kind` likewise the class of `result`.
+    and `next_kind` likewise the class of `result`. `busy` covers both `op` and `result`.
 
     A neuron that needs another stride is written as far as it has come, and its operation is
     offered `again`.
     """
     later, old, seen, moved = Delays(), Record(p), Record(p, LEVEL_BITS), Moved(p)
-    early, current, sources, commits, seals = State(), State(), Sources(), bit(), bit()
+    early, current, sources, commits = State(), State(), Sources(), bit()
     under_way, idle, at, operands = bits(RESULT), bit(), Operation(p), _Operands()
 
     compared = later(op.neuron, UPDATE - 3)
@@ -78,19 +77,17 @@ def updater(
     later(what, 1, at.kind)
     later(value, 1, at.value)
     later(kind, 3, next_kind)
-    whole, calm, mode = (later(x, 1) for x in (moved.whole, moved.calm, moved.mode))
-    now, finals = later(phase.now, STORE_CLOCKS), bits(UPDATE)
+    whole, calm, stamp, mode = (
+        later(x, 1) for x in (moved.whole, moved.calm, moved.stamp, moved.mode)
+    )
 
     @always(clk.posedge)
     def follow() -> None:
         under_way.next = under_way << 1 | op.valid
-        finals.next = finals << 1 | (op.valid and op.kind == FINAL)
-        pipeline.busy.next = issuing or op.valid or under_way[UPDATE:] != 0
-        pipeline.finishing.next = (op.valid and op.kind == FINAL) or finals != 0
+        busy.next = issuing or op.valid or under_way[UPDATE:] != 0
         if rst:
             under_way.next = 0
-            finals.next = 0
-            pipeline.busy.next = False
+            busy.next = False
 
     @always_comb
     def wires() -> None:
@@ -100,16 +97,15 @@ def updater(
 
     return (
         store(clk, load, phase, result, op.neuron, old, p=p),
-        mover(clk, load, now, old, seen, moved, p=p),
+        mover(clk, load, phase, old, seen, moved, p=p),
         peek(clk, peek_index, idle, seen, peek_word),
         forwarder(
-            clk, rst, compared, commits, seals, result, moved, early, current, sources,
-            window=RESULT,
+            clk, rst, compared, commits, result, moved, early, current, sources, window=RESULT
         ),
         _operands(clk, load, neuron, kind, what, value, operands),
         _update(
-            clk, rst, at, operands, whole, calm, mode, sources, early, current, commits, seals,
-            result,
+            clk, rst, phase, at, operands, whole, calm, stamp, mode, sources, early, current,
+            commits, result,
         ),
         delays(clk, later),
         follow,
@@ -153,7 +149,7 @@ def _operands(
         operands.reset.next = reset.signed()
         operands.hold.next = refractory + 1
         operands.adds.next = what <= INHIBITORY or what == BIAS
-        operands.checks.next = what == CHECK
+        operands.checks.next = what == CHECK or what == FINAL
         operands.final.next = what == FINAL
 
     return (
@@ -170,16 +166,17 @@ def _operands(
 def _update(
     clk: Wire,
     rst: Wire,
+    phase: Phase,
     op: Operation,
     operands: _Operands,
     whole: Wire,
     stored_calm: Wire,
+    stamp: Wire,
     mode: Wire,
     sources: Sources,
     early: State,
     current: State,
     commits: Wire,
-    seals: Wire,
     result: Result,
 ) -> Hardware:
     """No FINAL has another operation on its neuron ahead of it, and a CHECK that has one need
@@ -199,8 +196,9 @@ def _update(
     def decide() -> None:
         fires.next = done and operands.final and ripe
         # A ripe neuron is written in this tick anyway: it fires, or something arrives.
-        commits.next = done and (operands.adds or (operands.checks and ripe))
-        seals.next = done and operands.final and early.listed
+        commits.next = done and (
+            operands.adds or (operands.checks and ripe) or (operands.final and early.listed)
+        )
 
     @always(clk.posedge)
     def update() -> None:
@@ -219,19 +217,19 @@ def _update(
         result.bias.next = op.value if done and op.kind == BIAS else current.bias
         result.hold.next = operands.hold if fires else current.hold
         result.saturated.next = current.saturated or (fires and clipped)
-        result.stamp.next = current.stamp
+        result.stamp.next = phase.now if done else stamp
         result.mode.next = mode
         listed.next = current.listed and not (done and operands.final)
         armed.next = done and free and mode != NEVER and not operands.final
         calm.next = stored_calm
-        own_calm.next = commits or seals or sources.found
+        own_calm.next = commits or sources.found
 
         result.op.kind.next = op.kind
         result.op.neuron.next = op.neuron
         result.op.value.next = op.value
         result.done.next = done
         result.again.next = op.valid and not done
-        result.write.next = commits or seals or (op.valid and not done and not sources.spoilt)
+        result.write.next = commits or (op.valid and not done and not sources.spoilt)
         result.fired.next = fires
         if rst:
             result.done.next = False

@@ -123,7 +123,7 @@ def one_neuron_at_every_distance(bench: Bench, rng: Random) -> None:
 
 @case
 def close_behind_a_spike(bench: Bench, rng: Random) -> None:
-    """Probes, and the next tick's inputs and checks, while FINALs are still in the pipeline."""
+    """Probes, and the next tick's inputs, checks and synapses, as soon as they can follow."""
     cells = Cells(count=5, drive=[1, 1, 0.5, 0, 0], threshold=1)
     connections = Connections(source=[0, 2, 4], target=[2, 3, 3], weight=0.01, delay=[1, 2, 1])
     network = quantise(cells, connections)
@@ -133,7 +133,7 @@ def close_behind_a_spike(bench: Bench, rng: Random) -> None:
     given = [(7, 4, SPIKE, 0)] * 3 + [(8, 4, SPIKE, 0)] * (RESULT + 2)
     given += [(tick, n % 3, POTENTIAL, 1) for tick in (10, 11) for n in range(RESULT + 2)]
     driver.advance(13, given)
-    assert driver.scoreboard.seen["spoilt"] > RESULT, driver.scoreboard.seen
+    assert driver.events == 13 + 13 + 6
 
 
 @case

@@ -56,7 +56,7 @@ class Scoreboard:
 
     def check_clock(self, clock: int, trace: str) -> None:
         self._clock, self._trace = clock, trace
-        if (now := self._field("tick")) != self._now:
+        if (now := self._field("now")) != self._now:
             self.check_tick_ended(now)
             self._now = now
             self._open_tick()
@@ -171,7 +171,7 @@ class Scoreboard:
             return
         self.seen["command"] += 1
         if (op := field(f"cmd_op{n}")) == POP:
-            self._require(f"the key popped from queue {n}", field("now"), top and top[0])
+            self._require(f"the key popped from queue {n}", self._now, top and top[0])
             queue.pop()
             return
         self._require(f"a command for queue {n}", bool(self._orders[n]), True)

@@ -23,9 +23,6 @@ FAULTS = {
         ("same[1] and commits", "same[1] and commits and not same[0]", KEYS),
         ("downrange(window - 2)", "downrange(window - 3)", STRIDES),
         ("and strided[window - 4]", "and strided[window - 5]", STRIDES),
-        (" or (next_same and seals)", "", SPIKES),
-        ("or (same[1] and seals)", "", SPIKES),
-        ("or same[window:2] & sealed != 0", "or same[window - 1 : 2] & sealed != 0", SPIKES),
     ],
     "lif/updater.py": [
         ("done and free and current.u", "done and current.u", ARITHMETIC),
@@ -50,11 +47,7 @@ FAULTS = {
     ],
     "lif/axons.py": [
         ("(midway or not traffic.closed)", "(midway or not midway)", SPIKES),
-        (" or offered or finishing", " or offered", SPIKES),
-        ("result.stamp[GAP_BITS:] if result.fired else ", "", SPIKES),
-    ],
-    "lif/core.py": [
-        ("under_way << 1 | 1 if pipeline.finishing else old << 1", "old << 1", SPIKES),
+        ("links != 0 or offered", "links != 0", SPIKES),
     ],
     "lif/memories.py": [
         ("failed.next = True", "failed.next = False", STOPS),
@@ -63,11 +56,10 @@ FAULTS = {
     ],
     "lif/issuer.py": [
         (" and not output.full", "", STREAMS),
-        (" or result.fired or lanes", " or lanes", SPIKES),
     ],
     "lif/sequencer.py": [
         ("not (beat.valid or beat.awaited)", "not beat.valid", STREAMS),
-        ("and not (busy and probed)", "", SPIKES),
+        ("ripe.empty and not busy", "ripe.empty", SPIKES),
         ("keyed if keyed < limit else limit", "limit", KEYS),
     ],
     "lif/parts.py": [("crowded.next = count >= limit", "crowded.next = count > depth", KEYS)],
