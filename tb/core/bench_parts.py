@@ -6,8 +6,10 @@ from typing import Any
 import cocotb
 from cocotb.triggers import Timer
 
+from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.tb.core.bench_blocks import TICKS, clocks, start
 from spikeheap.tb.core.networks import NARROW
+from spikeheap.tb.queue.contract import timing
 
 
 @cocotb.test
@@ -62,3 +64,20 @@ async def feeder(dut: Any) -> None:
     assert not dut.candidate_complete.value
     await clocks(dut, notice_last=1)
     assert dut.candidate_complete.value
+
+
+@cocotb.test
+async def late_feeder(dut: Any) -> None:
+    """A tournament's top is fresh from the clock on which it shows the reset, settled or not."""
+    queue = QueueDesign(id_bits=len(dut.cmd_id), key_bits=len(dut.cmd_key), kind="tournament")
+    lag = timing(queue).top_clocks
+    quiet = ("event_start", "event_parity", "event_pe", "notice_last", "update_valid")
+    await start(dut, rst=1, cmd_ready=1, top_settled=0, **dict.fromkeys(quiet, 0))
+    await clocks(dut, rst=0, event_start=1, event_fired=1, event_index=2, event_now=12)
+    dut.event_start.value = 0
+    fresh = []
+    for _ in range(lag):
+        await Timer(1, "ns")
+        fresh.append(bool(dut.candidate_fresh.value))
+        await clocks(dut)
+    assert fresh == [False] * (lag - 1) + [True]

@@ -59,9 +59,10 @@ def test_pe_block(block, pes, number):
     simulate(design, "spikeheap.tb.core.bench_blocks", tests=rf"\.{block}$", env=env)
 
 
-@pytest.mark.parametrize("part", ["feeder", "merger"])
+@pytest.mark.parametrize("part", ["feeder", "late_feeder", "merger"])
 def test_part(part):
-    design = PartDesign(name=part, neurons=36, pes=9 if part == "merger" else 1, **WIDTHS)
+    kind = {"merger": {"pes": 9}, "late_feeder": {"queue": "tournament"}}.get(part, {})
+    design = PartDesign(name=part.removeprefix("late_"), neurons=36, **kind, **WIDTHS)
     simulate(design, "spikeheap.tb.core.bench_parts", tests=rf"\.{part}$")
 
 

@@ -4,9 +4,11 @@ SQUASH, FORWARD, BITMAPS, DRAINS, NARROW, POPPED, DISAGREE = (
     f"tb/core/fast/test_fast.py::test_scenes[{case}]"
     for case in ("squashes", "forwarded", "bitmaps", "drains", "narrow", "popped", "disagree")
 )
-LIMIT, MOVES, CLEAR = (
-    f"tb/core/fast/test_fast.py::test_stops[{case}]" for case in ("limit", "moves", "clear")
+LIMIT, MOVES, CLEAR, WAITED = (
+    f"tb/core/fast/test_fast.py::test_stops[{case}]"
+    for case in ("limit", "moves", "clear", "waited")
 )
+FEEDER = "tb/core/test_core.py::test_part[late_feeder]"
 SET = "tb/core/fast/test_fast.py::test_due_set"
 GRID, ONE = (f"tb/core/test_core.py::test_grid[{core}]" for core in ("fast", "tournament"))
 
@@ -69,8 +71,8 @@ FAULTS = {
         ("(exhausted or blocked)", "exhausted", GRID),
         ("in_time.next = valid and tick < settings.until", "in_time.next = valid", MOVES),
         (" and gap != 0", "", LIMIT),
-        ("if starting and pace.calm:", "if starting:", MOVES),
+        ("if starting and pace.calm:", "if starting:", WAITED),
     ],
-    "core/feeder.py": [("top_clocks(p.index_bits) - 2", "top_clocks(p.index_bits) - 3", ONE)],
+    "core/feeder.py": [("top_clocks(p.index_bits) - 2", "top_clocks(p.index_bits) - 3", FEEDER)],
     "core/lanes.py": [("sweeps and not ready", "False", ONE)],
 }

@@ -84,3 +84,18 @@ def clear_on_any_clock_empties_all_and_keeps_the_words(bench: Bench, rng: Random
     bench.write(sites[0], np.array([77]))
     write(Register.CONTROL, 1 << CLEAR)
     assert bench.read(sites[0], 1)[0] == 77
+
+
+@case
+def a_write_just_before_the_run_is_waited_for(bench: Bench, rng: Random) -> None:
+    """It is still climbing the tournament, whose top is a later neuron."""
+    network = picture(np.array([[0, 5, 10, 15]]), rng)
+    driver = CheckedDriver(bench, replace(network, potentials=np.zeros(4, int)))
+    driver.store(0, 5)
+    driver.advance(1)
+    bench.scoreboard = None
+    bench.write(Register.UNTIL.address, np.array([4]))
+    bench.write(Window.NEURONS.address + 4, np.array([2]))
+    bench.write(Register.CONTROL.address, np.array([1 << RUN]))
+    in_simulator(partial(ClockCycles, bench.dut.clk, 200))
+    assert bench.read(Register.STATUS.address, 4).tolist() == [0, 4, 2, 1]

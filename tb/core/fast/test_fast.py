@@ -22,7 +22,7 @@ def test_scenes(case):
     simulate(ROOMY, "spikeheap.tb.core.fast.bench_scenes", tests=case, transform=spoil_collisions)
 
 
-@pytest.mark.parametrize("case", ["limit", "moves", "clear"])
+@pytest.mark.parametrize("case", ["limit", "moves", "clear", "waited"])
 def test_stops(case):
     bench = "spikeheap.tb.core.fast.bench_stops"
     simulate(CORES["fast"], bench, tests=case, transform=spoil_collisions)
