@@ -6,7 +6,7 @@ All of the core behind its bus blocks is left free, so the rules hold whatever i
 from spikeheap.flows.convert import Design, verilog
 from spikeheap.rtl.bus.map import UPPER
 from spikeheap.rtl.signals import Hardware
-from spikeheap.tb.formal.names import blocks, named, scope
+from spikeheap.tb.formal.names import blocks, named, scope, signals
 from spikeheap.tb.formal.sby import Model
 from spikeheap.tb.formal.weave import instance, sources, with_free_registers, with_lines
 from spikeheap.tb.simulator import Transform
@@ -37,12 +37,12 @@ def bind(_: Design, top: Hardware) -> list[str]:
     """The modules of axi.sv that look into the blocks of rtl/bus."""
     (slave,) = blocks(top, "slave")
     (reader,) = map(scope, blocks(slave, "_reader"))
-    own = {name: getattr(reader, name) for name in ("shut", "working", "pause")}
+    own = signals(reader, "shut", "working", "pause")
     lines = [instance("lite_slave", "axil", **own)]
     for inlet in map(scope, blocks(top, "inlet")):
         spike = inlet.spike
         widths = {"INDEX": len(spike.index), "WEIGHT": len(spike.weight), "UPPER": UPPER}
-        own = {name: getattr(spike, name) for name in ("valid", "taken", "tick", "index", "weight")}
+        own = signals(spike, "valid", "taken", "tick", "index", "weight")
         own |= {"clear": inlet.rst, "spared": inlet.spared, "spare": inlet.spare}
         lines.append(instance("stimulus_stream", "stimulus", of=widths, **own))
     return lines

@@ -3,7 +3,7 @@
 from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.rtl.queue.joint import Joint
 from spikeheap.rtl.signals import Hardware
-from spikeheap.tb.formal.names import blocks, ram_names, scope
+from spikeheap.tb.formal.names import blocks, ram_names, scope, signals
 from spikeheap.tb.formal.weave import instance
 
 
@@ -20,8 +20,9 @@ def bind(design: QueueDesign, top: Hardware) -> tuple[list[str], dict[str, str]]
         return {name: f"{name}{number}" for name in ("joint", "open", "below")}
 
     (root,) = map(scope, blocks(top, "root"))
-    own = {name: getattr(root, name) for name in ("deciding", "found", "node", "element")}
-    lines.append(instance("heap_root", "root_proof", **own, **joint(0, root.below)))
+    own = signals(root, "deciding", "found", "node", "element")
+    own |= joint(0, root.below)
+    lines.append(instance("heap_root", "root_proof", **own))
 
     for n, block in enumerate(blocks(top, "level"), start=1):
         level, above, resting = scope(block), f"joint{n - 1}", f"resting{n}"
@@ -29,15 +30,13 @@ def bind(design: QueueDesign, top: Hardware) -> tuple[list[str], dict[str, str]]
         for side, half in zip(("left", "right"), blocks(block, "bank"), strict=True):
             bank, (ram,) = scope(half), ram_names(half)
             addresses[ram] = f"tracked >> {design.id_bits - n + 1}"
-            names = "has_insert", "has_fill", "fill_waits", "fetched_at", "stored"
-            own = {name: getattr(bank, name) for name in names}
-            names = "inserted", "inserted_at", "filled", "filled_at"
-            own |= {name: getattr(level.writes, name) for name in names}
+            own = signals(bank, "has_insert", "has_fill", "fill_waits", "fetched_at", "stored")
+            own |= signals(level.writes, "inserted", "inserted_at", "filled", "filled_at")
             own |= {"ram": ram, "fetched": bank.node, "word": f"{side}{n}", "resting": resting}
             own |= {"above": above, "live": f"open{n - 1}[0]"}
             lines.append(instance("heap_bank", f"{side}{n}_proof", of={"LEVEL": n}, **own))
-        names = "inserting", "contends", "insert_left", "insert_right", "left", "right", "met"
-        own = {name: getattr(level, name) for name in names} | joint(n, level.below)
+        own = signals(level, "inserting", "contends", "insert_left", "insert_right")
+        own |= signals(level, "left", "right", "met") | joint(n, level.below)
         own |= {"left_word": f"left{n}", "right_word": f"right{n}", "resting": resting}
         own |= {"above": above, "live": f"open{n - 1}", "owed": f"below{n - 1}"}
         lines.append(instance("heap_level", f"level{n}_proof", of={"LEVEL": n}, **own))
@@ -48,8 +47,8 @@ def bind(design: QueueDesign, top: Hardware) -> tuple[list[str], dict[str, str]]
 
     (block,) = blocks(top, "shared_leaves")
     leaves, (ram,) = scope(block), ram_names(block)
-    names = "inserting", "placing", "has_freed", "has_placed", "freed_at", "placed_at", "placed"
-    own |= {name: getattr(leaves, name) for name in (*names, "fetched_at", "stored")}
+    own |= signals(leaves, "inserting", "placing", "has_freed", "has_placed", "freed_at")
+    own |= signals(leaves, "placed_at", "placed", "fetched_at", "stored")
     own |= {"ram": ram, "fetched": leaves.leaf, "open": f"open{n}", "parent_rests": resting}
     own |= {"valid": f"open{n - 1}[0]", "under_grandparent": f"below{n - 1}"}
     lines.append(instance("heap_leaves", "leaves_proof", **own))

@@ -64,6 +64,10 @@ def scope(block: Hardware) -> SimpleNamespace:
     return SimpleNamespace(**{**block.symdict, **arguments})
 
 
+def signals(owner: object, *names: str) -> dict[str, Any]:
+    return {name: getattr(owner, name) for name in names}
+
+
 def ram_names(parent: Hardware) -> list[str]:
     return [str(scope(ram).ram_words[0]).removesuffix("[0]") for ram in blocks(parent, "ram")]
 

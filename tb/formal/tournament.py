@@ -2,7 +2,7 @@
 
 from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.rtl.signals import Hardware
-from spikeheap.tb.formal.names import blocks, ram_names, scope
+from spikeheap.tb.formal.names import blocks, ram_names, scope, signals
 from spikeheap.tb.formal.weave import instance
 from spikeheap.tb.queue.contract import timing
 
@@ -10,8 +10,8 @@ from spikeheap.tb.queue.contract import timing
 def bind(design: QueueDesign, top: Hardware) -> tuple[list[str], dict[str, str]]:
     """Lines of SystemVerilog, and the address of the tracked word in each RAM."""
     (gate,) = map(scope, blocks(top, "gate"))
-    own = {name: getattr(gate, name) for name in ("live", "changing", "popping", "calm", "swept")}
-    own |= {name: getattr(gate.access, name) for name in ("go", "node", "entry", "reading", "wipe")}
+    own = signals(gate, "live", "changing", "popping", "calm", "swept")
+    own |= signals(gate.access, "go", "node", "entry", "reading", "wipe")
     lines = ["wire [AGES-1:0][MOMENT_BITS-1:0] moments;"]
     lines.append(instance("tournament_gate", "gate_proof", **own))
     addresses = {}
