@@ -1,5 +1,7 @@
 """Runs the core's cocotb benches on the converted Verilog."""
 
+from dataclasses import replace
+
 import pytest
 
 from spikeheap.rtl.core.design import CoreDesign
@@ -27,6 +29,11 @@ CORES = {
 @pytest.mark.parametrize("core", ["fast", "9pe", "3pe", "1pe", "tournament"])
 def test_grid(core):
     simulate(CORES[core], "spikeheap.tb.core.bench_grid", transform=spoil_collisions)
+
+
+def test_loading_waits_for_a_sweep_that_outlasts_the_tables():
+    design = replace(CORES["tournament"], neurons=8192)
+    simulate(design, "spikeheap.tb.core.bench_grid", tests="chequers")
 
 
 def test_synapse_memory():

@@ -10,7 +10,8 @@ LIMIT, MOVES, CLEAR, WAITED = (
 )
 FEEDER = "tb/core/test_core.py::test_part[late_feeder]"
 SET = "tb/core/fast/test_fast.py::test_due_set"
-GRID, ONE = (f"tb/core/test_core.py::test_grid[{core}]" for core in ("fast", "tournament"))
+GRID = "tb/core/test_core.py::test_grid[fast]"
+SWEEP = "tb/core/test_core.py::test_loading_waits_for_a_sweep_that_outlasts_the_tables"
 
 FAULTS = {
     "core/fast/dispatcher.py": [
@@ -74,5 +75,5 @@ FAULTS = {
         ("if starting and pace.calm:", "if starting:", WAITED),
     ],
     "core/feeder.py": [("top_clocks(p.index_bits) - 2", "top_clocks(p.index_bits) - 3", FEEDER)],
-    "core/lanes.py": [("sweeps and not ready", "False", ONE)],
+    "core/lanes.py": [("sweeps and not ready", "False", SWEEP)],
 }
