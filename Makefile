@@ -67,10 +67,10 @@ regression: .venv/dev icarus compiler solver ghdl
 exhaustive: .venv/dev compiler ## Try every pair of commands on every content of a small queue (30 minutes)
 	$(BIN)/python -m spikeheap.tb.queue.exhaustive
 
-formal: solver ## Prove the queues and the cores' AXI ports, in build/formal (15 minutes)
+formal: solver ## Prove the queues and the cores' AXI ports, in build/formal (10 minutes)
 	$(BIN)/python -m spikeheap.tb.formal
 
-netlist: .venv/dev icarus ## Run the benches on synthesised netlists (10 minutes)
+netlist: .venv/dev icarus ## Run the benches on synthesised netlists (7 minutes)
 	$(BIN)/python -m spikeheap.tb.netlist
 
 soak: .venv/dev compiler ## Give a 65,536-entry queue 100 million random commands
