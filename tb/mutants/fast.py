@@ -1,8 +1,17 @@
 """Faults of the fast grid core, and of the tournament in a core with one PE."""
 
-SQUASH, FORWARD, BITMAPS, DRAINS, NARROW, POPPED, DISAGREE = (
+SQUASH, FORWARD, BITMAPS, DRAINS, NARROW, POPPED, WITHDRAWS, HORIZON = (
     f"tb/core/fast/test_fast.py::test_scenes[{case}]"
-    for case in ("squashes", "forwarded", "bitmaps", "drains", "narrow", "popped", "disagree")
+    for case in (
+        "squashes",
+        "forwarded",
+        "bitmaps",
+        "drains",
+        "narrow",
+        "popped",
+        "withdraws",
+        "horizon",
+    )
 )
 LIMIT, MOVES, CLEAR, WAITED = (
     f"tb/core/fast/test_fast.py::test_stops[{case}]"
@@ -54,11 +63,11 @@ FAULTS = {
         ("not others and not (seen and pop.due == pace.now)", "not others", FORWARD),
         ("        if rst:\n            unchanged.next = False\n", "        if rst:\n", CLEAR),
         ("(far and pace.calm)", "far", NARROW),
-        ("first.full and not first.stays", "False", DISAGREE),
+        ("first.full and not first.stays", "False", WITHDRAWS),
     ],
     "core/fast/due_set.py": [
         ("lowest or rest.empty or before.yields", "rest.empty or before.yields", SET),
-        ("head.present or rest.empty", "True", SET),
+        ("head.present or rest.empty", "head.present or not rest.push", SET),
         ("issued.next = head.issued", "issued.next = 0", SET),
     ],
     "core/fast/bitmap.py": [
@@ -67,7 +76,7 @@ FAULTS = {
         ("fetched and wanted", "fetched", SET),
         ("above.empty and not word.held", "not word.held", SET),
     ],
-    "core/fast/horizon.py": [("pace.now if pace.calm else recent", "pace.now + 1", NARROW)],
+    "core/fast/horizon.py": [("pace.now if pace.calm else recent", "pace.now", HORIZON)],
     "core/fast/pacer.py": [
         ("(exhausted or blocked)", "exhausted", GRID),
         ("in_time.next = valid and tick < settings.until", "in_time.next = valid", MOVES),

@@ -6,7 +6,6 @@ three places, so that every lane has every part.
 """
 
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 
@@ -90,7 +89,7 @@ def a_smooth_picture_fills_the_bitmaps(bench: Bench, rng: Random) -> None:
 
 @case
 def a_lane_that_drains_faster_than_it_refills_is_waited_for(bench: Bench, rng: Random) -> None:
-    """A column is due, each of its neurons in a word of its own, with a late rival in another lane."""
+    """A column is due, each neuron in a word of its own, with a late rival in another lane."""
     down, across = np.indices((12, 25))
     dues = np.where(across < PLACES, 1 + across, MODEL.period)
     dues[-1, -PLACES:] = 1 + np.arange(PLACES)  # in the lanes 1, 2 and 0
@@ -104,30 +103,43 @@ def spikes_reorder_the_future_of_a_narrow_picture(bench: Bench, rng: Random) -> 
     driver.advance(STRAIGHT.period)
 
 
-@case
-def a_neuron_is_lifted_while_it_is_popped(bench: Bench, rng: Random) -> None:
-    """Neuron 0 lifts 1, which frees a place in the scout's line for 7, just as 6 lifts that."""
-    across = np.arange(18)
-    network = picture(5 * ((2 * across // 3) % 2)[None], rng)
-    driver = CheckedDriver(bench, replace(network, potentials=0 * across))
-    driver.reads_back = False
-    for between, ahead in product(((), (2,), (2, 5)), (2, 4)):
-        now = int(bench.read(Register.NOW.address, 1)[0])
-        dues = dict.fromkeys((0, 6, *between), 1) | dict.fromkeys((10, 13, 16), 3)
-        for neuron, due in (dues | {1: ahead, 7: 5}).items():
-            driver.store(neuron, now + due)
-        assert [now + 1, 7] in driver.advance(now + 6).tolist()
-
-
-@case
-def tables_that_disagree_put_off_the_next_neuron(bench: Bench, rng: Random) -> None:
-    """A spike takes neuron 0 out of the scout's line, on the last slot of the tick."""
-    membrane = np.where(np.arange(NARROW.period + 1) == 0, NARROW.threshold, 100)
+def put_off(bench: Bench, pixels: Ints) -> CheckedDriver:
+    """On tables that disagree: a spike lifts a neuron with a tick left, and gives any other 20."""
+    membrane = np.where(np.arange(NARROW.period + 1) < 2, NARROW.threshold, 100)
     inverse = np.where(np.arange(NARROW.threshold + 1) == NARROW.threshold, 0, 20)
-    network = replace(picture(np.zeros((2, 1), int), rng), tables=Tables(membrane, inverse))
-    driver = CheckedDriver(bench, network)
-    driver.store(0, 3)
-    driver.store(1, 1)
-    assert driver.advance(10).tolist() == [[1, 1]]
+    grid, potentials = Grid(pixels, NARROW.weights()), np.zeros(pixels.size, int)
+    driver = CheckedDriver(bench, Network(Tables(membrane, inverse), grid, potentials))
+    driver.reads_back = False
+    return driver
+
+
+def spikes_of(bench: Bench, driver: CheckedDriver, dues: dict[int, int], ticks: int) -> list[int]:
+    """Both `dues` and `ticks` count from now."""
+    now = int(bench.read(Register.NOW.address, 1)[0])
+    for neuron, due in dues.items():
+        driver.store(neuron, now + due)
+    return driver.advance(now + ticks)[:, 1].tolist()
+
+
+@case
+def a_neuron_is_changed_while_it_is_popped(bench: Bench, rng: Random) -> None:
+    """Lane 1's fourth POP comes on the clock before event 6, which puts off that very neuron: in
+    its first slot, or in its second."""
+    driver = put_off(bench, np.tile([0, 0, 5, 10, 10, 5, 0, 0, 5], (2, 1)))
+    for popped in (7, 16):
+        dues = {0: 1, 2: 1, 5: 1, 6: 1, 1: 2, 4: 3, 13: 4, popped: 5}
+        assert spikes_of(bench, driver, dues, 6) == [0, 1, 2, 5, 6, 4, 13]
+
+
+@case
+def the_last_slot_of_a_tick_withdraws_the_next(bench: Bench, rng: Random) -> None:
+    driver = put_off(bench, np.zeros((2, 1), int))
+    assert spikes_of(bench, driver, {0: 3, 1: 1}, 10) == [1]
     assert bench.read(Register.NOW.address, 1)[0] == 1
-    assert driver.advance(30).tolist() == [[21, 0]]
+
+
+@case
+def the_horizon_waits_for_writes_of_the_tick_before(bench: Bench, rng: Random) -> None:
+    """Neuron 2 brings 0 to tick 21. That is still climbing at tick 5, and the top is 4 at 22."""
+    driver = put_off(bench, np.array([[0, 10], [0, 15], [5, 10]]))
+    assert spikes_of(bench, driver, {0: 40, 1: 5, 2: 1, 4: 22}, 23) == [2, 1, 3, 5, 0, 4]

@@ -16,7 +16,8 @@ FAST = {"engine": "verilator", "pes": 3, "queue": "tournament", "spikes": True}
 
 
 @pytest.mark.parametrize(
-    "case", ["squashes", "forwarded", "bitmaps", "drains", "narrow", "popped", "disagree"]
+    "case",
+    ["squashes", "forwarded", "bitmaps", "drains", "narrow", "popped", "withdraws", "horizon"],
 )
 def test_scenes(case):
     simulate(ROOMY, "spikeheap.tb.core.fast.bench_scenes", tests=case, transform=spoil_collisions)
