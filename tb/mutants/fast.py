@@ -76,7 +76,7 @@ FAULTS = {
         ("fetched and wanted", "fetched", SET),
         ("above.empty and not word.held", "not word.held", SET),
     ],
-    "core/fast/horizon.py": [("pace.now if pace.calm else recent", "pace.now", HORIZON)],
+    "core/fast/horizon.py": [("if pace.calm or renews:", "if True:", HORIZON)],
     "core/fast/pacer.py": [
         ("(exhausted or blocked)", "exhausted", GRID),
         ("in_time.next = valid and tick < settings.until", "in_time.next = valid", MOVES),

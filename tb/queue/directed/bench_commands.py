@@ -76,7 +76,7 @@ async def ids_that_differ_in_one_bit_share_no_word(dut: Any) -> None:
         others = [ident ^ (1 << bit) for bit in range(bits)]
         await bench.fill([(ident, 0), *((other, traffic.span - 1) for other in others)])
         await bench.settle()
-        await bench.send(*(Command(DELETE, other) for other in others))
+        await bench.send(*(Command(DELETE, other) for other in reversed(others)))
         await bench.audit([ident])
 
 
