@@ -137,6 +137,39 @@ def close_behind_a_spike(bench: Bench, rng: Random) -> None:
 
 
 @case
+def checks_between_arrivals(bench: Bench, rng: Random) -> None:
+    """Within the margin a neuron is checked in every tick, here amid its own inputs."""
+    network = quantise(Cells(count=8, decay=1, threshold=1))
+    network.records["potential"][::2], network.records["bias"][::2] = -100, 1
+    driver = CheckedDriver(bench, network)
+    inputs = [(tick, 2 + 2 * tick, POTENTIAL, 1) for tick in (1, 2) for _ in range(30)]
+    assert driver.advance(2, inputs, watch=[4, 6], at=[2]).potentials.tolist() == [[-70, -70]]
+    assert driver.scoreboard.seen["check"] == 8
+
+
+@case
+def keys_after_a_spike(bench: Bench, rng: Random) -> None:
+    """One is for the tick that has begun by then; the other's neuron is refractory and braked."""
+    cells = Cells(
+        count=2, drive=[1.5, 0.03], threshold=1, potential=[0, 1.1], refractory=[0, 5],
+        decay=0.99, decay_i=0.99, inhibitory=[0, -0.02],
+    )  # fmt: skip
+    distant = Connections(source=0, target=1, weight=0.1, delay=50)
+    assert len(CheckedDriver(bench, quantise(cells, distant)).advance(5).spikes) == 6
+
+
+@case
+def more_orders_than_a_lane_holds(bench: Bench, rng: Random) -> None:
+    """Each input takes a tenth off the way to the threshold. Then time leaps from key to key."""
+    network = quantise(Cells(count=8, drive=3e-4, threshold=1))
+    driver = CheckedDriver(bench, network)
+    weights = (0.1 * 0.9 ** np.arange(40)).repeat(4)
+    inputs = network.inputs(1, np.tile([0, 2, 4, 6], 40), POTENTIAL, weights)
+    assert len(driver.advance(60, inputs).spikes) == 4
+    assert driver.scoreboard.seen["command"] > 150
+
+
+@case
 def keys_that_fall_with_every_arrival(bench: Bench, rng: Random) -> None:
     """Orders come faster than a queue takes them, and to one neuron in close succession."""
     network = quantise(Cells(count=12, drive=1e-3, threshold=1))

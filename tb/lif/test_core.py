@@ -14,6 +14,7 @@ GROUPS = {
     "arithmetic": "ends_of|sums_are",
     "strides": "one_neuron",
     "spikes": "close_behind",
+    "checks": "checks_between|keys_after|more_orders",
     "keys": "keys_that",
     "faults": "memory_errors|stopped_early",
 }

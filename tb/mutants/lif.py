@@ -1,8 +1,8 @@
 """Faults of the integrate-and-fire core."""
 
-STALLS, STREAMS, ARITHMETIC, STRIDES, SPIKES, KEYS, STOPS = (
+STREAMS, ARITHMETIC, STRIDES, SPIKES, CHECKS, KEYS, STOPS = (
     f"tb/lif/test_core.py::test_synapses_behind_axi[{group}]"
-    for group in ("stalls", "streams", "arithmetic", "strides", "spikes", "keys", "faults")
+    for group in ("streams", "arithmetic", "strides", "spikes", "checks", "keys", "faults")
 )
 ON_CHIP = "tb/lif/test_core.py::test_synapses_on_the_chip_with_one_queue"
 
@@ -20,7 +20,7 @@ FAULTS = {
         ("guard if fresh else", "guard if fresh and not fresh else", ARITHMETIC),
     ],
     "lif/forwarder.py": [
-        ("same[1] and commits", "same[1] and commits and not same[0]", KEYS),
+        ("same[1] and commits", "same[1] and commits and not same[0]", CHECKS),
         ("downrange(window - 2)", "downrange(window - 3)", STRIDES),
         ("and strided[window - 4]", "and strided[window - 5]", STRIDES),
     ],
@@ -30,24 +30,24 @@ FAULTS = {
         ("(operands.checks and ripe)", "operands.checks", STRIDES),
     ],
     "lif/predictor.py": [
-        ("MARGIN = 128", "MARGIN = 1", ARITHMETIC),
-        ("modest and hold[16:1] == 0", "modest", STRIDES),
+        ("MARGIN = 128", "MARGIN = 1", CHECKS),
+        ("modest and hold[16:1] == 0", "modest", CHECKS),
     ],
     "lif/keys.py": [
         ("if follows and write.enable", "if follows and not follows", KEYS),
         ("last_written and last_neuron == neuron", "last_written and not last_written", KEYS),
     ],
     "lif/lane.py": [
-        (" and not stale:", ":", SPIKES),
-        ("crowded or rest.crowded", "rest.crowded", KEYS),
+        (" and not stale:", ":", CHECKS),
+        ("crowded or rest.crowded", "rest.crowded", CHECKS),
     ],
     "lif/wheel.py": [
-        ("head[node_bits] or in_hand or expected", "head[node_bits] or in_hand", SPIKES),
+        ("head[node_bits] or in_hand or expected", "head[node_bits] or in_hand", STREAMS),
         ("traffic.overflow.next = True", "traffic.overflow.next = False", ON_CHIP),
     ],
     "lif/axons.py": [
         ("(midway or not traffic.closed)", "(midway or not midway)", SPIKES),
-        ("links != 0 or offered", "links != 0", SPIKES),
+        ("links != 0 or offered", "links != 0", STREAMS),
     ],
     "lif/memories.py": [
         ("failed.next = True", "failed.next = False", STOPS),
@@ -60,7 +60,7 @@ FAULTS = {
     "lif/sequencer.py": [
         ("not (beat.valid or beat.awaited)", "not beat.valid", STREAMS),
         ("ripe.empty and not busy", "ripe.empty", SPIKES),
-        ("keyed if keyed < limit else limit", "limit", KEYS),
+        ("keyed if keyed < limit else limit", "limit", CHECKS),
     ],
-    "lif/parts.py": [("crowded.next = count >= limit", "crowded.next = count > depth", KEYS)],
+    "lif/parts.py": [("crowded.next = count >= limit", "crowded.next = count > depth", CHECKS)],
 }
