@@ -30,6 +30,7 @@ TARGETS = {
     "lif": "spikeheap.tb.lif",
     "cuba": "build/cuba",
     "nir": "examples/nir",
+    "netlist": "spikeheap.tb.netlist",
     "clean": "rm -rf build",
     "sim IMAGE=a.png": '"$IMAGE"',
     "sim NEURONS=99": "--neurons 99",
@@ -98,7 +99,10 @@ def test_make_targets_and_variables(arguments, command):
         "spikeheap.paper.cuba",
         "spikeheap.paper.pops",
         "spikeheap.paper.resources",
+        "spikeheap.tb.formal",
         "spikeheap.tb.lif",
+        "spikeheap.tb.mutate",
+        "spikeheap.tb.netlist",
     ],
 )
 def test_programs_start(module, tmp_path):
