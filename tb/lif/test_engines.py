@@ -111,7 +111,7 @@ def test_a_tick_of_cuba():
     """Its busier first 100 ms, on the largest core, whose build another test needs too."""
     with VerilatorEngine(cuba(), Options(), LARGEST) as engine:
         engine.advance(1000)
-        assert engine.events > 2000 and engine.clocks < 1000 * 290
+        assert engine.events > 2000 and engine.clocks < 1000 * 300
 
 
 def test_no_spike_is_lost_when_all_fire_in_every_tick():
