@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 from types import SimpleNamespace
+from typing import Literal
 
 import numpy as np
 
@@ -45,7 +46,9 @@ def write_spikes(path: Path, spikes: Ints, names: Sequence[str] | None = None) -
 
 def _cells(names: Sequence[str]) -> list[str]:
     # Where ; separates cells, an unquoted name could split and its second half be a formula.
-    quoting = csv.QUOTE_ALL if any(";" in name for name in names) else csv.QUOTE_MINIMAL
+    quoting: Literal[0, 1] = (
+        csv.QUOTE_ALL if any(";" in name for name in names) else csv.QUOTE_MINIMAL
+    )
     lines: list[str] = []
     writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\n", quoting=quoting)
     writer.writerows([_as_text(name)] for name in names)

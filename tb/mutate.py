@@ -53,7 +53,7 @@ def bench_failure(test: str, mutant: Mutant | None) -> str | None:
 def select(filters: list[str]) -> dict[int, Mutant]:
     """The faults that match any of `filters`, or all if there is none, by their numbers."""
     numbered = dict(enumerate(MUTANTS, 1))
-    chosen = {}
+    chosen: dict[int, Mutant] = {}
     for word in filters:
         found = {n: each for n, each in numbered.items() if word in (str(n), each.group, each.file)}
         if not found:
