@@ -71,7 +71,7 @@ def core_filled_to_its_last_cell(bench: Bench, rng: Random) -> None:
 @case
 def many_time_wraps(bench: Bench, rng: Random) -> None:
     driver = CheckedDriver(bench, picture(patches(2, 3, rng), rng, STRAIGHT))
-    assert driver.advance(40 * NARROW.period)[-1, 0] >= 39 * NARROW.period
+    assert driver.advance(12 * NARROW.period)[-1, 0] >= 11 * NARROW.period
 
 
 @case

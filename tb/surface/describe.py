@@ -140,7 +140,7 @@ def _map(module: Any) -> Part:
 
 def _signature(function: Callable[..., Any]) -> list[str]:
     return [
-        f"{each.kind.description} {each.replace(annotation=each.empty)}"
+        re.sub(r" at 0x\w+", "", f"{each.kind.description} {each.replace(annotation=each.empty)}")
         for each in inspect.signature(function).parameters.values()
     ]
 
