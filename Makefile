@@ -64,7 +64,7 @@ lint: .venv/dev ## Run ruff, mypy and import-linter alone
 regression: .venv/dev icarus compiler solver ghdl
 	$(BIN)/pytest $(if $(value TESTS),"$$TESTS",-n auto --maxprocesses 8 --dist worksteal)
 
-exhaustive: .venv/dev compiler ## Try every pair of commands on every content of a small queue (30 minutes)
+exhaustive: .venv/dev compiler ## Try every pair of commands on every content of small queues (15 minutes each)
 	$(BIN)/python -m spikeheap.tb.queue.exhaustive
 
 formal: solver ## Prove the queues and the cores' AXI ports, in build/formal (10 minutes)
@@ -73,16 +73,16 @@ formal: solver ## Prove the queues and the cores' AXI ports, in build/formal (10
 netlist: .venv/dev icarus ## Run the benches on synthesised netlists (7 minutes)
 	$(BIN)/python -m spikeheap.tb.netlist
 
-soak: .venv/dev compiler ## Give a 65,536-entry queue 100 million random commands
+soak: .venv/dev compiler ## Give each 65,536-entry queue 100 million random commands
 	$(BIN)/python -m spikeheap.tb.queue.soak
 
 mutate: .venv/dev icarus compiler ghdl ## Plant faults in the RTL; the regression must catch each
 	$(BIN)/python -m spikeheap.tb.mutate
 
-synth: .venv/dev icarus compiler ## Route queues and cores for the ECP5, into build/synth (30 minutes)
+synth: .venv/dev icarus compiler ## Route queues and cores for the ECP5, into build/synth (90 minutes)
 	$(BIN)/python -m spikeheap.paper.resources build/synth
 
-paper: .venv/dev icarus compiler ## Repeat the paper's experiments, into build/paper (10 minutes)
+paper: .venv/dev icarus compiler ## Repeat the paper's experiments, into build/paper (15 minutes after synth)
 	$(BIN)/python -m spikeheap.paper build/paper
 
 lif: .venv/base icarus ## Run the integrate-and-fire core's Verilog, checked clock by clock (a minute)
