@@ -17,7 +17,7 @@ _BOARDS = {
     "core": "spikeheap.rtl.board.design:BoardDesign",
     "lif": "spikeheap.rtl.board.lif:LifBoardDesign",
 }
-_LIF_SIZES = {"neurons": 1024, "synapses": 32768}
+_LIF_SIZES = {"neurons": 1024, "synapses": 32768, "queues": 1}
 
 
 def add_parser(subparsers: Any) -> None:
@@ -32,7 +32,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         choices=list(_BOARDS),
         default="core",
         help="core, of oscillators (default); or lif, of integrate-and-fire neurons, which has "
-        "{neurons} neurons and {synapses} synapses unless these are given".format(**_LIF_SIZES),
+        "{neurons} neurons, {synapses} synapses and one queue by default".format(**_LIF_SIZES),
     )
     parser.add_argument(
         "--revision",

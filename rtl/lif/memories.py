@@ -5,8 +5,8 @@ from myhdl import always, always_comb, block, concat
 from spikeheap.rtl.axi import INCR, OKAY, AxiRead
 from spikeheap.rtl.lif.bundles import Chunk, Load, Words
 from spikeheap.rtl.lif.parameters import Parameters
-from spikeheap.rtl.lif.parts import loaded
 from spikeheap.rtl.lif.register_map import KIND, LENGTH_BITS, VALUE
+from spikeheap.rtl.ram import WritePort, ram
 from spikeheap.rtl.signals import Hardware, Wire, bit, bits
 
 SIZE = 3
@@ -80,13 +80,14 @@ def on_chip(
     clk: Wire, rst: Wire, load: Load, chunk: Chunk, words: Words, *, p: Parameters
 ) -> Hardware:
     """One word a clock, with no gap between chunks."""
-    place, left = bits(p.pointer_bits), bits(LENGTH_BITS)
+    place, address, left = bits(p.pointer_bits), bits(p.pointer_bits), bits(LENGTH_BITS)
     target, between, weight = bits(p.neuron_bits), bits(VALUE - KIND), bits(32)
     reads, was_read, was_last = bit(), bit(), bit()
     fields = (target, 0, 0), (between, 0, KIND), (weight, 1, 0)
 
     @always_comb
     def wires() -> None:
+        address.next = load.index >> 1 if load.synapses else place
         reads.next = left != 0 and not words.crowded
         chunk.ready.next = left == 0 or (left == 1 and not words.crowded)
 
@@ -109,7 +110,23 @@ def on_chip(
             words.valid.next = False
 
     rams = [
-        loaded(clk, load, load.synapses, place, data, word=word, of=2, low=low, depth=p.synapses)
+        _field(clk, load, address, data, word=word, low=low, depth=p.synapses)
         for data, word, low in fields
     ]
     return rams, wires, step
+
+
+@block
+def _field(
+    clk: Wire, load: Load, address: Wire, data: Wire, *, word: int, low: int, depth: int
+) -> Hardware:
+    """It is written and read at one `address`, which halves the wires to its many block RAMs."""
+    write = WritePort(depth, len(data))
+    write.address = address
+
+    @always_comb
+    def decode() -> None:
+        write.enable.next = load.synapses and load.index[0] == word
+        write.data.next = load.data >> low
+
+    return decode, ram(clk, write, address, data)
