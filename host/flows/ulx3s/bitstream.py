@@ -53,7 +53,7 @@ def build(design: Design, clock: Clock, target: Path, revision: str = "3.0") -> 
         for name in ("netlist.json", "routed.config"):
             (folder / name).unlink()
 
-    folder = cached("bitstream", [repr(tools), ecp5.SYNTH, *options, *files.values()], route)
+    folder = cached("bitstream", [repr(tools), *ecp5.RECIPE, *options, *files.values()], route)
     placed = ecp5.Placed(**json.loads((folder / _FIGURES).read_text()))
     if (placed.mhz or 0) < clock.mhz:
         raise RunError(
