@@ -5,8 +5,8 @@ from myhdl import always, always_comb, block, concat
 from spikeheap.rtl.axi import INCR, OKAY, AxiRead
 from spikeheap.rtl.lif.bundles import Chunk, Load, Words
 from spikeheap.rtl.lif.parameters import Parameters
+from spikeheap.rtl.lif.parts import loaded
 from spikeheap.rtl.lif.register_map import KIND, LENGTH_BITS, VALUE
-from spikeheap.rtl.ram import WritePort, ram
 from spikeheap.rtl.signals import Hardware, Wire, bit, bits
 
 SIZE = 3
@@ -84,6 +84,13 @@ def on_chip(
     target, between, weight = bits(p.neuron_bits), bits(VALUE - KIND), bits(32)
     reads, was_read, was_last = bit(), bit(), bit()
     fields = (target, 0, 0), (between, 0, KIND), (weight, 1, 0)
+    shared, depth = Load(), p.synapses
+
+    # The host writes at the address that is read, which halves the wires to the many block RAMs.
+    @always_comb
+    def share() -> None:
+        shared.index.next = concat(address, load.index[0])
+        shared.data.next = load.data
 
     @always_comb
     def wires() -> None:
@@ -110,23 +117,7 @@ def on_chip(
             words.valid.next = False
 
     rams = [
-        _field(clk, load, address, data, word=word, low=low, depth=p.synapses)
+        loaded(clk, shared, load.synapses, address, data, word=word, of=2, low=low, depth=depth)
         for data, word, low in fields
     ]
-    return rams, wires, step
-
-
-@block
-def _field(
-    clk: Wire, load: Load, address: Wire, data: Wire, *, word: int, low: int, depth: int
-) -> Hardware:
-    """It is written and read at one `address`, which halves the wires to its many block RAMs."""
-    write = WritePort(depth, len(data))
-    write.address = address
-
-    @always_comb
-    def decode() -> None:
-        write.enable.next = load.synapses and load.index[0] == word
-        write.data.next = load.data >> low
-
-    return decode, ram(clk, write, address, data)
+    return rams, share, wires, step

@@ -56,9 +56,10 @@ def loaded(
     word: int,
     of: int = 8,
     low: int = 0,
+    depth: int | None = None,
 ) -> Hardware:
     """A RAM that only the host writes: the bits from `low` up of one word `of` every few."""
-    write, word_bits = WritePort(1 << len(address), len(data)), address_bits(of)
+    write, word_bits = WritePort(depth or 1 << len(address), len(data)), address_bits(of)
 
     @always_comb
     def decode() -> None:
