@@ -40,20 +40,29 @@ def converted(design: Design, suffix: str) -> Path:
     export.require_module_file(file)
 
     def build(folder: Path) -> None:
-        # MyHDL numbers its instances across a whole process, so each design gets a new one.
-        done = subprocess.run(
-            [sys.executable, "-P", "-m", __name__, file],
-            input=pickle.dumps(design),
-            cwd=folder,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            capture_output=True,
-            check=False,
-        )
-        if done.returncode:
-            raise RunError(f"cannot convert {design}: {done.stderr.decode().strip()}")
+        if trouble := in_fresh_process(__name__, (design, Path(file)), folder):
+            raise RunError(f"cannot convert {design}: {trouble}")
 
     inputs = [repr(design), myhdl.__version__, sys.version, *_sources(design)]
     return cached("verilog" if suffix == ".v" else "vhdl", inputs, build) / file
+
+
+def in_fresh_process(module: str, arguments: object, folder: Path) -> str | None:
+    """Run `module` in `folder`, with `arguments` pickled on stdin. Its stderr, if it fails.
+
+    MyHDL numbers its instances across a whole process, so each design needs a new one.
+    """
+    done = subprocess.run(
+        [sys.executable, "-P", "-m", module],
+        input=pickle.dumps(arguments),
+        cwd=folder,
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+        capture_output=True,
+        check=False,
+    )
+    if done.returncode:
+        return done.stderr.decode().strip() or f"its process ended with status {done.returncode}"
+    return None
 
 
 def logic(source: Path) -> str:
@@ -84,4 +93,4 @@ def _convert_here(design: Design, path: Path) -> None:
 
 
 if __name__ == "__main__":
-    _convert_here(pickle.load(sys.stdin.buffer), Path(sys.argv[1]))
+    _convert_here(*pickle.load(sys.stdin.buffer))

@@ -5,9 +5,7 @@ converted. So a proof finds its signals in the blocks, and is called at the mome
 """
 
 import inspect
-import os
 import pickle
-import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -20,7 +18,7 @@ from myhdl import toVerilog
 
 from spikeheap.errors import RunError
 from spikeheap.flows.cache import cached
-from spikeheap.flows.convert import Design, verilog
+from spikeheap.flows.convert import Design, in_fresh_process, verilog
 from spikeheap.flows.export import export
 from spikeheap.rtl.signals import Hardware
 
@@ -31,18 +29,8 @@ def named(design: Design, look: Callable[[Any, Hardware], T]) -> T:
     """What `look` makes of the design and its top block, while `str` of a signal is its name."""
 
     def build(folder: Path) -> None:
-        # A fresh process, as for `verilog`, so that instances get the same numbers.
-        done = subprocess.run(
-            [sys.executable, "-P", "-m", __name__],
-            input=pickle.dumps((design, look)),
-            cwd=folder,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            capture_output=True,
-            check=False,
-        )
-        if done.returncode:
-            cause = done.stderr.decode().strip().splitlines()[-1]
-            raise RunError(f"the proof does not fit {design}: {cause}")
+        if trouble := in_fresh_process(__name__, (design, look), folder):
+            raise RunError(f"the proof does not fit {design}: {trouble.splitlines()[-1]}")
 
     sources = [verilog(design), *sorted(Path(__file__).parent.glob("*.py"))]
     folder = cached("names", [look.__module__, *(path.read_bytes() for path in sources)], build)

@@ -1,6 +1,5 @@
 """Synthesis recognises the queue's RAMs."""
 
-import re
 import shutil
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import pytest
 
 from spikeheap.flows import ecp5
 from spikeheap.flows.convert import verilog
+from spikeheap.flows.memories import declared_rams
 from spikeheap.rtl.queue.design import KINDS, QueueDesign
 
 
@@ -21,7 +21,6 @@ def test_every_ram_of_512_words_or_more_becomes_block_ram(kind, tmp_path):
     )
     ecp5.run_tool("yosys", ["-p", script], tmp_path)
     blocks = (tmp_path / "blocks.txt").read_text()
-    depths = re.findall(r"(\w+ram_words) \[0:(\d+)-1\]", text)
-    large = [name for name, depth in depths if int(depth) >= 512]
+    large = [name for name, (words, _) in declared_rams(text).items() if words >= 512]
     assert large
     assert [name for name in large if name not in blocks] == []

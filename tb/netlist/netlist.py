@@ -8,6 +8,7 @@ from pathlib import Path
 from spikeheap.flows import ecp5
 from spikeheap.flows.cache import cached
 from spikeheap.flows.convert import Design, logic, verilog
+from spikeheap.flows.memories import declared_rams
 
 
 def netlist(design: Design, *, block_from: int | None = None) -> str:
@@ -16,8 +17,8 @@ def netlist(design: Design, *, block_from: int | None = None) -> str:
     source = verilog(design)
     script = [f"read_verilog {source.name}"]
     if block_from:
-        rams = re.findall(r"(\w+ram_words) \[0:(\d+)-1\]", source.read_text())
-        large = [f"m:{name}" for name, words in rams if int(words) >= block_from]
+        rams = declared_rams(source.read_text())
+        large = [f"m:{name}" for name, (words, _) in rams.items() if words >= block_from]
         script.append(f'setattr -set ram_style "block" {" ".join(large)}')
     script += [
         f"{ecp5.SYNTH} -top {design.name} -run :check",  # the rest only names and counts cells
