@@ -38,7 +38,7 @@ def on_ecp5(design: Design, *, route: bool = True, seed: int = 1) -> ecp5.Placed
         (folder / "netlist.json").unlink()
         return asdict(placed)
 
-    return ecp5.Placed(**_measured(design, [*ecp5.RECIPE, *arguments], measure))
+    return ecp5.Placed(**_measured(design, [ecp5.SYNTH, *arguments], measure))
 
 
 def on_xilinx(design: Design) -> ecp5.Placed:

@@ -1,5 +1,6 @@
 """The bitstream flow, with stand-ins for the tools: routing takes too long for the regression."""
 
+import json
 import re
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from spikeheap.flows import ecp5
 from spikeheap.flows.convert import verilog
 from spikeheap.flows.ulx3s import bitstream
 from spikeheap.flows.ulx3s.clock import CHOICES, OSCILLATOR_MHZ, nearest_clock
+from spikeheap.flows.ulx3s.floorplan import SITES
 from spikeheap.rtl.board.protocol import BAUD
 from spikeheap.tb.board.simulated import GRID
 
@@ -42,7 +44,12 @@ def test_every_port_has_a_pin_and_wifi_gpio0_is_held_high(revision, held, pulled
 
 @pytest.fixture
 def stand_ins(tmp_path, monkeypatch):
+    def synthesise(folder, sources, top):
+        cells = {"product": {"type": "MULT18X18D", "attributes": {"src": "board.v:9.1-9.9"}}}
+        (folder / "netlist.json").write_text(json.dumps({"modules": {top: {"cells": cells}}}))
+
     def place_and_route(folder, arguments):
+        assert SITES[0] in (folder / "netlist.json").read_text()
         assert "--package CABGA381 --speed 6" in " ".join(arguments)
         (folder / "routed.config").write_bytes((folder / "dividers.v").read_bytes())
         return ecp5.Placed(luts=1, flip_flops=2, block_rams=3, mhz=48.05)
@@ -55,7 +62,7 @@ def stand_ins(tmp_path, monkeypatch):
     monkeypatch.setenv("SPIKEHEAP_CACHE", "cache")
     monkeypatch.setattr(bitstream, "verilog", lambda design: converted)
     monkeypatch.setattr(ecp5, "versions", dict)
-    monkeypatch.setattr(ecp5, "synthesise", lambda folder, *_: (folder / "netlist.json").touch())
+    monkeypatch.setattr(ecp5, "synthesise", synthesise)
     monkeypatch.setattr(ecp5, "place_and_route", place_and_route)
     monkeypatch.setattr(ecp5, "run_tool", pack)
 

@@ -14,6 +14,7 @@ from spikeheap.flows.cache import cached
 from spikeheap.flows.convert import Design, logic, verilog
 from spikeheap.flows.memories import least_block_rams
 from spikeheap.flows.ulx3s.clock import Clock
+from spikeheap.flows.ulx3s.floorplan import SITES, fix_multipliers
 
 PART = "LFE5U-85F-6BG381C"
 _PART_OPTIONS = ["--package", "CABGA381", "--speed", "6"]
@@ -46,6 +47,7 @@ def build(design: Design, clock: Clock, target: Path, revision: str = "3.0") -> 
             (folder / name).write_text(text)
         print("synthesising", file=sys.stderr)
         ecp5.synthesise(folder, [name for name in files if name.endswith(".v")], "ulx3s")
+        fix_multipliers(folder / "netlist.json", "ulx3s")
         print("placing and routing, which takes minutes", file=sys.stderr)
         placed = _place_and_route(folder, [*options, "--textcfg", "routed.config"])
         ecp5.run_tool("ecppack", ["--compress", "routed.config", BITSTREAM], folder)
@@ -53,7 +55,8 @@ def build(design: Design, clock: Clock, target: Path, revision: str = "3.0") -> 
         for name in ("netlist.json", "routed.config"):
             (folder / name).unlink()
 
-    folder = cached("bitstream", [repr(tools), *ecp5.RECIPE, *options, *files.values()], route)
+    recipe = [repr(tools), ecp5.SYNTH, *SITES, *options]
+    folder = cached("bitstream", [*recipe, *files.values()], route)
     placed = ecp5.Placed(**json.loads((folder / _FIGURES).read_text()))
     if (placed.mhz or 0) < clock.mhz:
         raise RunError(

@@ -4,7 +4,7 @@ import json
 from itertools import pairwise
 
 from spikeheap.flows import ecp5
-from spikeheap.flows.floorplan import SITES
+from spikeheap.flows.ulx3s.floorplan import SITES, fix_multipliers
 
 COUNT = len(SITES) + 2
 
@@ -18,6 +18,7 @@ def test_multipliers_take_the_sites_in_the_order_of_the_verilog(tmp_path):
     (tmp_path / "chain.v").write_text("\n".join([*lines, "endmodule"]))
 
     ecp5.synthesise(tmp_path, ["chain.v"], "chain")
+    fix_multipliers(tmp_path / "netlist.json", "chain")
     placed = ecp5.place_and_route(tmp_path, ["--no-route", "--write", "placed.json"])
 
     assert placed.multipliers == COUNT

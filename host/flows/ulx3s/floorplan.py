@@ -1,8 +1,8 @@
 """Gives the multipliers their sites before nextpnr places the rest.
 
-Left alone, its placer draws all logic into the corner where the few pins are, and deals the parts
-of each product along the rows of multipliers in no order. The wires along those rows are then too
-few for the router. Fixed multipliers hold the logic in the middle of the chip.
+Left alone, its placer draws all logic into the corner with the board's few pins, and deals the
+parts of each product along the rows of multipliers in no order. The wires along those rows are then
+too few for the router. Fixed multipliers hold the logic in the middle of the chip.
 """
 
 import json
