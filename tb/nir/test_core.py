@@ -1,6 +1,7 @@
 """Graphs on the core against floating point, and the engines against each other."""
 
 import json
+import runpy
 import subprocess
 import sys
 from contextlib import closing
@@ -177,6 +178,11 @@ def test_the_digits_are_classified():
     figures = json.loads(example("classify_digits.py", "--engine=cpu", "--json"))
     core, exact = figures["percent_right_on_the_core"], figures["percent_right_in_floating_point"]
     assert core >= 93 and abs(core - exact) <= 1
+
+
+def test_the_saved_digits_are_the_first_that_are_held_out():
+    spikes, _ = runpy.run_path(EXAMPLES / "digits.py")["load"](held_out=True)
+    assert np.array_equal(np.load(EXAMPLES / "digits.npy"), spikes[:8])
 
 
 def test_training_exports_what_it_learned(tmp_path):
