@@ -64,6 +64,14 @@ async def a_key_raised_onto_a_tie_falls_behind_lower_ids(dut: Any) -> None:
     for ident in traffic.idents[:16]:
         await bench.send(Command(SET, ident, 0), Command(SET, ident, tie))
     await bench.audit([])
+    # At each level, the higher ID is the lower one in all bits below that which parts the two.
+    bits = bench.design.id_bits
+    for bit in range(1, bits):
+        high = 1 << bit
+        above = [(ident, 0) for ident in branch(high, bits, bench.rng)[bit + 2 :]]
+        await bench.fill([*above, (high, max(0, tie - 1)), (high - 1, tie)])
+        await bench.send(Command(SET, high, tie))
+        await bench.audit([])
 
 
 @cocotb.test
