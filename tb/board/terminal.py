@@ -7,7 +7,7 @@ import threading
 import tty
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from spikeheap.rtl.board.protocol import FLAG
 
@@ -48,10 +48,14 @@ def _serve(far: int, device: Device, chatter: bytes, stop: threading.Event) -> N
             if writable:
                 leaving = leaving[os.write(far, leaving) :]
             if readable:
-                arrived += os.read(far, 1 << 16)
+                arrived += _waiting(far)
             while frame := _FRAME.search(arrived):
-                arrived = arrived[frame.end() :]
-                leaving += device(frame[0])
+                arrived, reply = arrived[frame.end() :], device(frame[0])
+                leaving += reply
+                if reply:
+                    # A simulation is slower than the host's patience. If it also went through the
+                    # repeats that it has caused, it would fall further behind with each request.
+                    arrived = (arrived + _waiting(far)).replace(frame[0], b"")
     except Unplugged:
         pass
     except OSError:
@@ -59,3 +63,11 @@ def _serve(far: int, device: Device, chatter: bytes, stop: threading.Event) -> N
             raise
     finally:
         os.close(far)
+
+
+def _waiting(far: int) -> bytes:
+    data = b""
+    with suppress(BlockingIOError):
+        while more := os.read(far, 1 << 16):
+            data += more
+    return data

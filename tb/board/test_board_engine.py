@@ -5,6 +5,7 @@ import random
 import sys
 from contextlib import closing
 from pathlib import Path
+from threading import Event
 
 import numpy as np
 import pytest
@@ -158,6 +159,24 @@ def test_a_run_survives_a_bad_byte_in_every_request_and_every_reply(wired, misha
 
     with terminal(noisy) as port:
         assert np.array_equal(run(port).spikes, run().spikes)
+
+
+def test_a_slow_simulation_is_spared_the_repeats_that_it_causes():
+    request, seen, busy, repeated = b"\x7efirst\x7e", [], Event(), Event()
+
+    def slow(data):
+        seen.append(data)
+        busy.set()
+        repeated.wait()
+        return b"!"
+
+    with terminal(slow) as port, serial.Serial(port, timeout=60) as host:
+        host.write(request)
+        busy.wait()
+        host.write(3 * request + b"\x7esecond\x7e")
+        repeated.set()
+        assert host.read(2) == b"!!"
+    assert seen == [request, b"\x7esecond\x7e"]
 
 
 def test_replies_that_come_late_and_twice_are_passed_over(grid):
