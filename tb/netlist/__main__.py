@@ -54,6 +54,7 @@ RUNS = {
     "synapses": _core("bench_synapses", "sparse|every_syn|self_loop", neurons=16, synapses=256),
     "fast": _core("bench_grid", _GRID, neurons=96, pes=3, queue="tournament"),
     "lif": Run(LifDesign(neurons=64, classes=4, pending=1024, queues=1), _LIF, 16),
+    "lif-chip": Run(LifDesign(neurons=40, synapses=600, classes=4, pending=64, queues=1), _LIF, 16),
 }
 _ROW = "{:<11} {:>6} {:>10} {:>10} {:>11} {:>5} {:>7}  {}"
 _HEADS = "design", "LUTs", "flip-flops", "block RAMs", "multipliers", "tests", "clocks", "result"
