@@ -64,19 +64,19 @@ lint: .venv/dev ## Run ruff, mypy and import-linter alone
 regression: .venv/dev icarus compiler solver ghdl
 	$(BIN)/pytest $(if $(value TESTS),"$$TESTS",-n auto --maxprocesses 8 --dist worksteal)
 
-exhaustive: .venv/dev compiler ## Try every pair of commands on every content of small queues (15 minutes each)
+exhaustive: .venv/dev compiler ## Try every pair of commands on every content of small queues (an hour)
 	$(BIN)/python -m spikeheap.tb.queue.exhaustive
 
-formal: solver ## Prove the queues and the cores' AXI ports, in build/formal (10 minutes)
+formal: solver ## Prove the queues and the cores' AXI ports, in build/formal (10 to 20 minutes)
 	$(BIN)/python -m spikeheap.tb.formal
 
 netlist: .venv/dev icarus ## Run the benches on synthesised netlists (7 minutes)
 	$(BIN)/python -m spikeheap.tb.netlist
 
-soak: .venv/dev compiler ## Give each 65,536-entry queue 100 million random commands
+soak: .venv/dev compiler ## Give each 65,536-entry queue 100 million random commands (20 minutes)
 	$(BIN)/python -m spikeheap.tb.queue.soak
 
-mutate: .venv/dev icarus compiler ghdl ## Plant faults in the RTL; the regression must catch each
+mutate: .venv/dev icarus compiler ghdl ## Plant faults in the RTL; the regression must catch each (15 minutes)
 	$(BIN)/python -m spikeheap.tb.mutate
 
 synth: .venv/dev icarus compiler ## Route queues and cores for the ECP5, into build/synth (90 minutes)
@@ -88,7 +88,7 @@ paper: .venv/dev icarus compiler ## Repeat the paper's experiments, into build/p
 lif: .venv/base icarus ## Run the integrate-and-fire core's Verilog, checked clock by clock (a minute)
 	$(BIN)/python -m spikeheap.tb.lif
 
-cuba: .venv/dev icarus compiler ## Run Brette's CUBA network on the LIF core, a CPU and Brian2, into build/cuba
+cuba: .venv/dev icarus compiler ## Run Brette's CUBA network on the LIF core, a CPU and Brian2, into build/cuba (25 minutes)
 	$(BIN)/python -m spikeheap.paper.cuba build/cuba
 
 nir: .venv/dev compiler ## Run two trained networks from NIR files on the LIF core, under Verilator
