@@ -70,7 +70,7 @@ exhaustive: .venv/dev compiler ## Try every pair of commands on every content of
 formal: solver ## Prove the queues and the cores' AXI ports, in build/formal (10 to 20 minutes)
 	$(BIN)/python -m spikeheap.tb.formal
 
-netlist: .venv/dev icarus ## Run the benches on synthesised netlists (7 minutes)
+netlist: .venv/dev icarus ## Run the benches on synthesised netlists (10 to 20 minutes)
 	$(BIN)/python -m spikeheap.tb.netlist
 
 soak: .venv/dev compiler ## Give each 65,536-entry queue 100 million random commands (20 minutes)
