@@ -337,7 +337,7 @@ def forms(frame):
         text(header, f"{row}\n#{row.replace('{}', '5')}\n# a, b", rows),
         text(header, '"{n}" ' + row, rows),
         text("", row, rows),
-        gzip.compress(frame.to_csv().encode()),
+        gzip.compress(frame.to_csv().encode(), mtime=0),
         workbook(edges=FRAME, sheet=frame),
         frame[frame.columns[::-1]],
     ]
