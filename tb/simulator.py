@@ -29,11 +29,13 @@ from spikeheap.tools import program
 CORE_QUEUE = "SPIKEHEAP_CORE_QUEUE"
 DEFAULT_SEED = 1
 _RESULTS = "results.xml"
+_DUMP_FILE = "dump-waves.v"  # no module has such a name
 _DUMP = """module dump;
 reg [8*4096-1:0] path;
 initial if ($value$plusargs("waves=%s", path)) begin $dumpfile(path); $dumpvars(0, {top}); end
 endmodule
 """
+_IDLE_LABEL = re.compile(r"(?m)^(always @.* begin): \w+$(?!\s+(?:reg|integer)\b)")
 
 Transform = Callable[[str], str]
 
@@ -151,15 +153,17 @@ def icarus(
         program(name, apt="iverilog", brew="icarus-verilog") for name in ("iverilog", "vvp")
     )
     top = top or design.name
-    files = _files(design, folder, sources, transform)
+    converted, *others = _files(design, folder, sources, transform)
+    text = without_idle_labels(converted.read_text())
     dump = _DUMP.replace("{top}", top).replace("dump;", f"{top}_dump;")
 
     def build(into: Path) -> None:
-        (into / "dump.v").write_text(dump)
+        (into / converted.name).write_text(text)
+        (into / _DUMP_FILE).write_text(dump)
         # Not -g2012, under which a combinational block waits for an input to change.
         command = [compiler, "-g2005", "-o", "sim.vvp", "-s", top, "-s", f"{top}_dump"]
         done = subprocess.run(
-            [*command, *map(str, files), "dump.v"],
+            [*command, f"./{converted.name}", *map(str, others), _DUMP_FILE],
             cwd=into,
             capture_output=True,
             text=True,
@@ -169,13 +173,22 @@ def icarus(
             raise RunError(f"iverilog failed: {' '.join(done.stderr.splitlines()[:2])}")
 
     installed = str(Path(compiler).stat().st_mtime_ns)
-    texts = [path.read_bytes() for path in files]
-    image = cached("icarus", [compiler, installed, dump, *texts], build) / "sim.vvp"
+    texts = [path.read_bytes() for path in others]
+    image = cached("icarus", [compiler, installed, dump, text, *texts], build) / "sim.vvp"
     argv = [runner, "-n", "-m", config.lib_entry("vpi", "icarus"), str(image)]
     if waves:
         argv += ["-fst" if waves.suffix == ".fst" else "-vcd", f"+waves={waves.absolute()}"]
     settings = environment(module, top, folder, seed, tests) | _of(design)
     return Launch(argv, {**settings, **(env or {})}, folder)
+
+
+def without_idle_labels(text: str) -> str:
+    """Verilog in which only the processes that declare a variable keep their names.
+
+    MyHDL names every process, and Icarus starts a thread each time that it enters a named block.
+    A name that something refers to would be missed by the compiler, so no behaviour can change.
+    """
+    return _IDLE_LABEL.sub(r"\1", text)
 
 
 def _verilator(

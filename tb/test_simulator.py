@@ -3,9 +3,10 @@
 import pytest
 
 from spikeheap.errors import InputError, RunError
+from spikeheap.flows.convert import verilog
 from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.tb.queue.bench import run
-from spikeheap.tb.simulator import simulate
+from spikeheap.tb.simulator import simulate, without_idle_labels
 
 DESIGN = QueueDesign(id_bits=3, key_bits=4)
 
@@ -29,6 +30,21 @@ def test_a_bench_that_cannot_be_imported_fails():
 def test_broken_verilog_fails():
     with pytest.raises(RunError, match=r"iverilog failed: .*syntax error"):
         run(DESIGN, "bench_commands", transform=lambda text: text.replace("endmodule", "end"))
+
+
+def test_only_processes_that_declare_nothing_lose_their_names():
+    kept = (
+        "always @(a, b) begin: SUM\n    reg [2-1:0] carry;\nend\n"
+        "always @(posedge clk) begin: COUNT\n    integer i;\nend\n"
+        "initial begin: FILL\nend\n"
+    )
+    idle = "always @(posedge clk) begin{}\n    register <= a;\nend\n"
+    assert without_idle_labels(kept + idle.format(": STEP")) == kept + idle.format("")
+
+
+def test_the_converters_idle_labels_are_recognised():
+    text = verilog(DESIGN).read_text()
+    assert without_idle_labels(text).count("begin:") < text.count("begin:") / 4
 
 
 def test_a_missing_simulator_fails_with_its_install_command(monkeypatch, tmp_path):
