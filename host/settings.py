@@ -13,6 +13,7 @@ from spikeheap.errors import InputError
 
 ENGINES = ("golden", "icarus", "verilator", "cpu", "board")
 QUEUES = ("heap", "tournament")
+MEMORIES = ("ideal", "ddr3")
 MAX_NEURONS = 1 << 24
 TICK_LIMIT = 1 << 31
 
@@ -36,6 +37,8 @@ class Options:
     """Called now and then with the number of events so far."""
     queue: str = "heap"
     """The kind of queue in a simulated core. A board has what its bitstream has."""
+    memory: str = "ideal"
+    """What a simulated integrate-and-fire core keeps its network in."""
 
 
 def check_whole(name: str, value: object, low: int, high: int | None = None) -> None:
@@ -59,5 +62,9 @@ def check_engine(engine: str, options: Options) -> None:
         raise InputError("the engine board needs its serial device: give --port, as /dev/ttyUSB0")
     if engine != "board" and options.port:
         raise InputError(f"port is for the engine board, but the engine is {engine}")
+    if options.memory not in MEMORIES:
+        raise InputError(f"memory must be {' or '.join(MEMORIES)}, not {options.memory!r}")
+    if engine != "verilator" and options.memory != "ideal":
+        raise InputError(f"memory {options.memory} needs the engine verilator, not {engine}")
     if engine != "icarus" and options.waves:
         raise InputError(f"waves is for the engine icarus, but the engine is {engine}")
