@@ -1,0 +1,1 @@
+"""Tests of the LiteX modules, the mailbox and the SoC."""
