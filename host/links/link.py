@@ -39,3 +39,6 @@ class Link(Protocol):
 
     def store(self, address: int, words: Words) -> None:
         """Put words in the memory that the core's AXI4 master reads, from byte `address` on."""
+
+    def fetch(self, address: int, count: int) -> Words:
+        """Read `count` words of that memory. What was never written there is garbage."""

@@ -114,8 +114,12 @@ void link_send(Link* link, const uint64_t* beats, uint32_t count) {
 
 void link_withdraw(Link* link) { link->stimulus.clear(); }
 
-void link_store(Link* link, uint32_t address, const uint32_t* words, uint32_t count) {
-    link->memory.store(address, words, size_t{4} * count);
+void link_store(Link* link, uint32_t address, const uint8_t* words, uint32_t count) {
+    link->memory.pages.store(address, words, uint64_t{4} * count);
+}
+
+void link_fetch(Link* link, uint32_t address, uint8_t* words, uint32_t count) {
+    link->memory.pages.fetch(address, words, uint64_t{4} * count);
 }
 
 // Runs so many clocks, and hands over at most `room` spikes. Returns their number.

@@ -12,7 +12,11 @@ from spikeheap.links.link import SWEEP_CLOCKS, Beats, RefusedError, Words
 
 _FIRST_CLOCKS, _MOST_CLOCKS = 128, 8192
 """How long `run` lasts. It doubles from each write on, so that a short run costs little."""
-_OPTIONAL_PORTS = {"stimulus_tdata": "-DSTIMULUS", "memory_rdata": "-DMEMORY"}
+_OPTIONAL_PORTS = {
+    "stimulus_tdata": "-DSTIMULUS",
+    "memory_rdata": "-DMEMORY",
+    "memory_wdata": "-DWRITES",
+}
 
 
 class VerilatorLink:
@@ -24,7 +28,7 @@ class VerilatorLink:
             source,
             here.with_suffix(".cpp"),
             shared=True,
-            headers=[here.with_name("verilator_memory.h")],
+            headers=[here.with_name(f"verilator_{part}.h") for part in ("memory", "pages")],
             options=["--output-split-cfuncs", "300"] if brief else [],
             flags=[flag for port, flag in _OPTIONAL_PORTS.items() if f" {port};" in text],
         )
@@ -62,6 +66,11 @@ class VerilatorLink:
     def store(self, address: int, words: Words) -> None:
         words = np.ascontiguousarray(words, np.uint32)
         self._library.link_store(self._link, ctypes.c_uint32(address), words.ctypes, len(words))
+
+    def fetch(self, address: int, count: int) -> Words:
+        words = np.empty(count, np.uint32)
+        self._library.link_fetch(self._link, ctypes.c_uint32(address), words.ctypes, count)
+        return words
 
     @staticmethod
     def _check(response: int, address: int) -> None:

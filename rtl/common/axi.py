@@ -27,6 +27,18 @@ class AxiRead:
         self.rlast, self.rvalid, self.rready = bit(), bit(), bit()
 
 
+class Axi(AxiRead):
+    """All five channels, likewise."""
+
+    def __init__(self, address_bits: int = 32, data_bits: int = 64) -> None:
+        super().__init__(address_bits, data_bits)
+        self.awid, self.awaddr, self.awlen = bit(), bits(address_bits), bits(8)
+        self.awsize, self.awburst, self.awvalid, self.awready = bits(3), bits(2), bit(), bit()
+        self.wdata, self.wstrb = bits(data_bits), bits(data_bits // 8)
+        self.wlast, self.wvalid, self.wready = bit(), bit(), bit()
+        self.bid, self.bresp, self.bvalid, self.bready = bit(), bits(2), bit(), bit()
+
+
 class AxiStream:
     """Beats of 64 bits. A tlast is a signal apart, so that it can be a module's last port."""
 

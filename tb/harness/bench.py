@@ -11,8 +11,6 @@ from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge, Timer, with_ti
 from cocotbext.axi import (
     AxiLiteBus,
     AxiLiteMaster,
-    AxiRamRead,
-    AxiReadBus,
     AxiResp,
     AxiStreamBus,
     AxiStreamSink,
@@ -20,6 +18,7 @@ from cocotbext.axi import (
 )
 
 from spikeheap.links.link import Beats, RefusedError, Words
+from spikeheap.tb.harness.memory import Memory
 from spikeheap.tb.harness.mismatch import Mismatch
 
 PERIOD_NS = 10
@@ -31,7 +30,7 @@ _SMALL_SWEEP = 5000
 _LOW_IN_RESET = (
     *(f"axil_{name}" for name in ("awready", "wready", "bvalid", "arready", "rvalid")),
     "spikes_tvalid",
-    "memory_arvalid",
+    *(f"memory_{name}" for name in ("arvalid", "awvalid", "wvalid")),
 )
 
 
@@ -64,8 +63,7 @@ class Bench:
         if hasattr(dut, "stimulus_tdata"):
             self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "stimulus"), dut.clk)
         if hasattr(dut, "memory_rdata"):
-            port = AxiReadBus.from_prefix(dut, "memory")
-            self.memory = AxiRamRead(port, dut.clk, dut.rst, size=1 << len(dut.memory_araddr))
+            self.memory = Memory(dut)
         await RisingEdge(dut.clk)
         dut.rst.value = 0
         cocotb.start_soon(self._watch())
@@ -103,6 +101,9 @@ class Bench:
 
     def store(self, address: int, words: Words) -> None:
         self.memory.write(address, words.astype("<u4").tobytes())
+
+    def fetch(self, address: int, count: int) -> Words:
+        return np.frombuffer(self.memory.read(address, 4 * count), "<u4")
 
     def _transfer(self, access: Any, address: int, operand: bytes | int, words: int) -> Any:
         async def transfer() -> Any:

@@ -59,7 +59,14 @@ class SerialLink:
         return np.frombuffer(reply.payload, "<u8").astype(np.uint64)
 
     def store(self, address: int, words: Words) -> None:
-        raise RunError(f"the core on {self._port.name} wants a memory that the board does not have")
+        raise self._no_memory()
+
+    def fetch(self, address: int, count: int) -> Words:
+        raise self._no_memory()
+
+    def _no_memory(self) -> RunError:
+        name = self._port.name
+        return RunError(f"the core on {name} wants a memory that the board does not have")
 
     def _attach(self) -> None:
         self._stimulus, self._stimulated = np.empty(0, np.uint64), False
