@@ -3,7 +3,9 @@
 Each check raises `InputError` and names the parameter.
 """
 
+import ipaddress
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral
@@ -16,6 +18,7 @@ QUEUES = ("heap", "tournament")
 MEMORIES = ("ideal", "ddr3")
 MAX_NEURONS = 1 << 24
 TICK_LIMIT = 1 << 31
+ETHERBONE_PORT = 1234
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +33,7 @@ class Options:
     check: bool = True
     """Whether the Verilator engine compares itself with the golden model."""
     port: str | None = None
-    """The board's serial device."""
+    """The board's serial device, or its address on Ethernet."""
     waves: Path | None = None
     """Where the Icarus engine writes a waveform."""
     progress: Callable[[int], None] = lambda events: None
@@ -48,6 +51,27 @@ def check_whole(name: str, value: object, low: int, high: int | None = None) -> 
         raise InputError(f"{name} must be a whole number {span}, not {value!r}")
 
 
+def check_ip(name: str, text: str) -> None:
+    try:
+        ip = ipaddress.IPv4Address(text)
+    except ValueError:
+        raise InputError(f"{name} must be an IPv4 address, as 192.168.1.50, not {text!r}") from None
+    if ip.is_multicast or ip.is_unspecified or ip.is_reserved:
+        raise InputError(f"{name} must be the address of one board, which {text} cannot be")
+
+
+def network_address(port: str) -> tuple[str, int] | None:
+    """The IP address and UDP port that `port` names, or None if it names a serial device."""
+    if not (
+        found := re.fullmatch(r"(?:udp://|(?=\d+\.[\d.]*(?::|$)))([^:]*)(?::(.*))?", str(port))
+    ):
+        return None
+    ip, number = found[1], found[2] or str(ETHERBONE_PORT)
+    check_ip("port", ip)
+    check_whole("the UDP port", int(number) if number.isdecimal() else number, 1, 65535)
+    return ip, int(number)
+
+
 def check_engine(engine: str, options: Options) -> None:
     if engine not in ENGINES:
         raise InputError(f"engine must be one of {', '.join(ENGINES)}, not {engine!r}")
@@ -59,7 +83,11 @@ def check_engine(engine: str, options: Options) -> None:
         raise InputError("pes must be 1 or 3 with a tournament queue, not 9")
     check_whole("neurons", options.neurons, 1, MAX_NEURONS)
     if engine == "board" and not options.port:
-        raise InputError("the engine board needs its serial device: give --port, as /dev/ttyUSB0")
+        raise InputError(
+            "the engine board needs its serial device or IP address: give --port, as /dev/ttyUSB0"
+        )
+    if engine == "board" and options.port:
+        network_address(options.port)
     if engine != "board" and options.port:
         raise InputError(f"port is for the engine board, but the engine is {engine}")
     if options.memory not in MEMORIES:
