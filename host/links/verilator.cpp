@@ -1,12 +1,15 @@
-// A clock, an AXI4-Lite master and both stream ends around the core, for verilator_link.py.
-// STIMULUS is defined for a core that has that stream, and MEMORY for one with an AXI4 master.
+// A clock, an AXI4-Lite master and both stream ends around the core, for verilator.py.
+// STIMULUS is defined for a core that has that stream, MEMORY for one with an AXI4 master, and
+// DDR3_PORT if that master can use the DDR3 memory.
 
 #include <cstdint>
 #include <deque>
+#include <memory>
 
 #include "Vtop.h"
 #include "verilated.h"
 #include "verilator_memory.h"
+#include "verilator_port.h"
 
 namespace {
 
@@ -17,6 +20,8 @@ struct Link {
     Vtop core{&scrambled(context)};
     std::deque<uint64_t> spikes, stimulus;
     Memory memory;
+    std::unique_ptr<Slave> ddr3;  // if there is one, it serves the pages of `memory`
+    Port port{};
     int patience;  // clocks for one bus access
 
     // Registers and RAMs start with garbage, as in a chip.
@@ -37,13 +42,26 @@ struct Link {
             if (core.stimulus_tready) stimulus.pop_front();
         }
 #endif
+#ifdef DDR3_PORT
+        if (ddr3) {
+            pass_requests(core, port);
+            ddr3->clock(port, memory.pages);
+            pass_answers(port, core);
+            core.memory_rid = core.memory_bid = 0;
+        }
+#endif
 #ifdef MEMORY
-        memory.clock(core);
+        if (!ddr3) memory.clock(core);
 #endif
         core.clk = 0;
         core.eval();
         core.clk = 1;
         core.eval();
+    }
+
+    Pages& settled_pages() {
+        if (ddr3) ddr3->settle(memory.pages);
+        return memory.pages;
     }
 
     int write(uint32_t address, uint32_t word) {
@@ -80,8 +98,9 @@ struct Link {
 
 extern "C" {
 
-Link* link_open(int patience) {
+Link* link_open(int patience, Slave* ddr3) {
     Link* link = new Link;
+    link->ddr3.reset(ddr3);
     link->patience = patience;
     Vtop& core = link->core;
     core.axil_awvalid = core.axil_wvalid = core.axil_arvalid = 0;
@@ -115,11 +134,11 @@ void link_send(Link* link, const uint64_t* beats, uint32_t count) {
 void link_withdraw(Link* link) { link->stimulus.clear(); }
 
 void link_store(Link* link, uint32_t address, const uint8_t* words, uint32_t count) {
-    link->memory.pages.store(address, words, uint64_t{4} * count);
+    link->settled_pages().store(address, words, uint64_t{4} * count);
 }
 
 void link_fetch(Link* link, uint32_t address, uint8_t* words, uint32_t count) {
-    link->memory.pages.fetch(address, words, uint64_t{4} * count);
+    link->settled_pages().fetch(address, words, uint64_t{4} * count);
 }
 
 // Runs so many clocks, and hands over at most `room` spikes. Returns their number.

@@ -88,6 +88,7 @@ _WATCHERS = {
     "common/signals.py": [*_HEAP[:1], *_PARAMETERS, *_REFUSALS, *_RESETS],
     "common/ram.py": [*_HEAP[:1], *_BLOCKS, *_REFUSALS],
     "common/": [*_BLOCKS, *_BUS, *_TOURNAMENT[:2], *_core("part"), *_LIF],
+    "dram/": ["tb/dram/test_bridge.py", "tb/dram/test_ddr3.py"],
     "lif/board.py": [
         *_PARAMETERS,
         *_SURFACE,
