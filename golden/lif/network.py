@@ -96,7 +96,7 @@ class Simulation:
         return min([int(self._due.min()), *self._pending])
 
     def step(self, tick: int, inputs: Ints) -> Ints:
-        """Do `tick`, from `now` to `next_tick()`, and return the neurons that fire.
+        """Do `tick`, from `now` to `next_tick()`, and return the neuron of each spike.
 
         `inputs` has rows of (neuron, kind, value). Of two biases for a neuron, the later holds.
         """
@@ -113,7 +113,9 @@ class Simulation:
         state = self.at_now(which)
         neuron.add(state, place[arrivals[:, 0]], arrivals[:, 1], arrivals[:, 2], classes)
         state["bias"][place[biases[:, 0]]] = biases[:, 2]
-        if (fires := neuron.ripe(state)).any():
+        fires = neuron.ripe(state)
+        if len(spikes := which[fires]):
+            spikes = spikes.repeat(neuron.spike_counts(state[fires]))
             state[fires] = neuron.fired(state[fires])
         neuron.clip(state)
         written = touched[which] | fires
@@ -121,12 +123,12 @@ class Simulation:
         self._due[which] = tick + self._wait(state, self.records[which])
 
         groups = self.network.groups
-        sources = np.concatenate((which[fires], inputs[inputs[:, 1] == SPIKE, 0]))
+        sources = np.concatenate((spikes, inputs[inputs[:, 1] == SPIKE, 0]))
         sources = sources[self.records["muted"][sources] == 0]
         sent = _ranges(groups.first[sources], groups.first[sources + 1])
         for group, delay in zip(sent.tolist(), groups.delay[sent].tolist(), strict=True):
             self._pending[tick + delay].append(group)
-        return which[fires]
+        return spikes
 
     def arrivals(self, tick: int) -> Ints:
         """Rows of (target, channel, weight): what the spikes so far will bring in `tick`."""

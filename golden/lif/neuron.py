@@ -18,6 +18,10 @@ TO_VALUE, BY_ADDING, NEVER = range(3)
 POTENTIAL, EXCITATORY, INHIBITORY = range(3)
 """Channels: what a weight is added to. Either current takes weights of either sign."""
 LEVELS = ("potential", "excitatory", "inhibitory")
+LEAST_STEP = 1 << 12
+"""A neuron repeats only if its `reset` is so far below 0, so at most 2^19 times in a tick."""
+DITHER_BITS, DITHER_STEP = 16, 25089
+"""The step is near the golden section of the range, which spreads evenly spaced ticks evenly."""
 
 NEURON = np.dtype(
     [
@@ -34,6 +38,7 @@ NEURON = np.dtype(
             "kind",  # its class
             "clearing",  # 1 if a spike clears its currents, and they take nothing while it is held
             "muted",  # 1 if its spikes go down no synapse
+            "repeating",  # 1 if it fires as often in a tick as its potential lasts
         )
     ]
 )
@@ -53,20 +58,23 @@ def strode(neurons: Neurons, tick: int, classes: Classes) -> Neurons:
 
     Every later tick is reached through the same strides, so one that ends before `tick` may be
     stored without changing any result.
+
+    A level is rounded down after a fraction has been added that depends on the stamp, so that the
+    errors of many short strides cancel. That never lifts a potential to the threshold.
     """
     neurons = neurons.copy()
     hold, frozen = neurons["hold"], neurons["hold"] > 1
     ticks = np.minimum(tick - neurons["stamp"], STRIDE)
     ticks = np.where(frozen, np.minimum(ticks, hold - 1), ticks)
     u, e, i = (neurons[level] for level in LEVELS)
-    half = 1 << FRACTION - 1
+    dither = neurons["stamp"] * DITHER_STEP % (1 << DITHER_BITS) << FRACTION - DITHER_BITS
     for row in (DIGIT + ticks // DIGIT, ticks % DIGIT):
         keep, pull, gain_e, gain_i, decay_e, decay_i = classes.tables[neurons["kind"], row].T
-        free = (keep * u + pull * neurons["bias"] + gain_e * e + gain_i * i) >> FRACTION
-        free = np.where(frozen, u, free)
+        exact = keep * u + pull * neurons["bias"] + gain_e * e + gain_i * i
+        free = np.where(frozen, u, (exact + dither * (exact >> FRACTION != -1)) >> FRACTION)
         u = np.minimum(np.maximum(free, LOWEST), HIGHEST)
         neurons["saturated"] |= u != free
-        e, i = (decay_e * e + half) >> FRACTION, (decay_i * i + half) >> FRACTION
+        e, i = (decay_e * e + dither) >> FRACTION, (decay_i * i + dither) >> FRACTION
     neurons["potential"], neurons["excitatory"], neurons["inhibitory"] = u, e, i
     neurons["hold"] = np.maximum(hold - ticks, 0)
     neurons["stamp"] += ticks
@@ -83,7 +91,8 @@ def add(neurons: Neurons, targets: Ints, channels: Ints, weights: Ints, classes:
     shift = classes.prompt_shift[neurons["kind"][targets], np.maximum(channels - 1, 0)]
     shift = np.where(channels == POTENTIAL, 0, shift)
     felt = (shift != NOT_PROMPT) & free
-    np.add.at(neurons["potential"], targets[felt], weights[felt] >> shift[felt])
+    shares = np.rint(weights[felt] / (1 << shift[felt])).astype(np.int64)
+    np.add.at(neurons["potential"], targets[felt], shares)
 
 
 def clip(neurons: Neurons) -> None:
@@ -98,13 +107,23 @@ def ripe(neurons: Neurons) -> NDArray[np.bool_]:
     return (neurons["potential"] >= 0) & (neurons["hold"] == 0) & (neurons["mode"] != NEVER)
 
 
+def repeats(neurons: Neurons) -> NDArray[np.bool_]:
+    return (neurons["repeating"] != 0) & (neurons["reset"] <= -LEAST_STEP)
+
+
+def spike_counts(neurons: Neurons) -> Ints:
+    """How often `ripe` neurons fire. One that repeats adds its reset until it is below 0."""
+    more = np.minimum(neurons["potential"], HIGHEST) // np.maximum(-neurons["reset"], 1)
+    return 1 + more * repeats(neurons)
+
+
 def fired(neurons: Neurons) -> Neurons:
-    """A copy, just after a spike. A current that is cleared loses nothing by a clip."""
+    """A copy, after the tick's spikes. A current that is cleared loses nothing by a clip."""
     neurons = neurons.copy()
     for level in LEVELS[EXCITATORY:]:
         neurons[level][neurons["clearing"] != 0] = 0
     clip(neurons)
-    kept = np.where(neurons["mode"] == BY_ADDING, neurons["potential"], 0)
-    neurons["potential"] = kept + neurons["reset"]
+    left = neurons["potential"] + spike_counts(neurons) * neurons["reset"]
+    neurons["potential"] = np.where(neurons["mode"] == BY_ADDING, left, neurons["reset"])
     neurons["hold"] = neurons["refractory"] + 1
     return neurons

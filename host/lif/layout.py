@@ -8,7 +8,7 @@ from spikeheap.golden.arrays import Ints
 from spikeheap.golden.lif import bound
 from spikeheap.golden.lif.classes import Classes
 from spikeheap.golden.lif.network import Network
-from spikeheap.golden.lif.neuron import LEVELS, Neurons
+from spikeheap.golden.lif.neuron import HIGHEST, LEVELS, Neurons, spike_counts
 from spikeheap.lif.quantise import LimitError
 from spikeheap.links.link import Beats
 from spikeheap.rtl.lif import register_map as core
@@ -66,6 +66,7 @@ def neuron_words(records: Neurons) -> Ints:
     words[:, core.HOLD_WORD] = records["saturated"] << core.CLIPPED | records["hold"]
     words[:, core.RESET_WORD] = records["reset"]
     traits = records["clearing"] << core.CLEARING | records["mode"] << core.MODE
+    traits |= records["repeating"] << core.REPEATING
     words[:, core.TRAITS_WORD] = traits | records["kind"] << core.CLASS | records["refractory"]
     return words
 
@@ -132,7 +133,11 @@ def design_for(network: Network, *, small: bool = False) -> LifDesign:
     require_room(network, MOST_NEURONS, MOST_CLASSES)
     first, _, delay = network.groups
     sends = np.flatnonzero(np.diff(first))
-    flying = delay[first[sends + 1] - 1] // (network.records["refractory"][sends] + 1) + 1
+    fullest = network.records[sends]
+    fullest["potential"] = HIGHEST
+    flying = (delay[first[sends + 1] - 1] // (fullest["refractory"] + 1) + 1) * spike_counts(
+        fullest
+    )
     return LifDesign(
         neurons=_next_of(network.neurons, 64 if small else 1024),
         classes=_next_of(len(network.classes), 16, MOST_CLASSES) if small else MOST_CLASSES,

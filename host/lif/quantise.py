@@ -16,6 +16,7 @@ from spikeheap.golden.lif.network import BIAS, SPIKE, Network, Synapses
 from spikeheap.golden.lif.neuron import (
     BY_ADDING,
     HIGHEST,
+    LEAST_STEP,
     LEVELS,
     LOWEST,
     NEURON,
@@ -89,6 +90,9 @@ class Cells:
     """Room is counted in spans from reset to threshold, but in no longer ones than this."""
     clearing: ArrayLike = False
     """A spike also clears both currents, and all that arrives in the refractory ticks is lost."""
+    repeating: ArrayLike = False
+    """It fires again in the same tick while it is at its threshold. Each spike takes off `reset`
+    with `subtract`; otherwise the span from reset to threshold, and the last leaves it at reset."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -190,7 +194,12 @@ def quantise(
     records["reset"] = np.rint(np.where(c["subtract"], reset, reset - lift) * scale)
     records["mode"] = np.where(fires, np.where(c["subtract"], BY_ADDING, TO_VALUE), NEVER)
     records["refractory"], records["hold"], records["kind"] = c["refractory"], c["hold"], kind
-    records["clearing"] = c["clearing"] != 0
+    records["clearing"], records["repeating"] = c["clearing"] != 0, fires & (c["repeating"] != 0)
+    _require(
+        (records["repeating"] == 0) | (records["reset"] <= -LEAST_STEP),
+        "each of a neuron's several spikes in a tick must take off at least 2^-19 of its range",
+        0.0 - reset / HIGHEST * scale,
+    )
 
     scales = scale[:, None] / units
     stored, vanished = np.empty(len(source), np.int32), [np.empty(0, np.int64)]

@@ -14,8 +14,9 @@ def _signed(width: int) -> Wire:
 
 
 @block
-def product(clk: Wire, level: Wire, factor: Wire, result: Wire) -> Hardware:
-    """A signed level times an unsigned factor, in two's complement, `PRODUCT_CLOCKS` later."""
+def product(clk: Wire, level: Wire, factor: Wire, result: Wire, plus: Wire | int = 0) -> Hardware:
+    """A signed level times an unsigned factor, in two's complement, `PRODUCT_CLOCKS` later. `plus`
+    is added to it, and comes a clock after the two."""
     upper, lower = _signed(16), bits(16)
 
     @always_comb
@@ -30,7 +31,7 @@ def product(clk: Wire, level: Wire, factor: Wire, result: Wire) -> Hardware:
         def narrow() -> None:
             high.next = upper * factor
             low.next = lower * factor
-            result.next = (high << 16) + low
+            result.next = (high << 16) + low + plus
 
         return split, narrow
 
@@ -42,7 +43,7 @@ def product(clk: Wire, level: Wire, factor: Wire, result: Wire) -> Hardware:
         across.next = upper * factor[16:]
         back.next = lower * factor[31:16]
         bottom.next = lower * factor[16:]
-        result.next = concat(top, bottom) + (across << 16) + (back << 16)
+        result.next = concat(top, bottom) + (across << 16) + (back << 16) + plus
 
     return split, wide
 

@@ -16,7 +16,7 @@ KEY_BITS = SPAN_BITS + 2
 CHECK, FINAL = SPIKE, TICK
 """Kinds of operation, beside those of the `stimulus` stream that reach a neuron. A CHECK follows
 a key that has come up. A FINAL follows all of the tick's arrivals, and fires the neuron if it is
-still at its threshold."""
+still at its threshold. A spike of a neuron that repeats lists it for another FINAL."""
 
 
 class Load(bundles.Load):
@@ -89,7 +89,7 @@ class Result(Record):
         self.op = Operation(p)
         self.done, self.again = bit(), bit()  # or the operation needs another pass
         self.write, self.fired = bit(), bit()
-        self.ripe, self.enlist = bit(), bit()  # it is at its threshold; and not yet listed
+        self.ripe, self.enlist = bit(), bit()  # it needs a FINAL; and is not yet listed
         self.calm = bit()  # no current is positive in the neuron's memory
 
 

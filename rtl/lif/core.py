@@ -21,6 +21,7 @@ from spikeheap.rtl.lif.parameters import Parameters
 from spikeheap.rtl.lif.predictor import PREDICTOR_CLOCKS, predictor
 from spikeheap.rtl.lif.register_map import (
     CAN_CLEAR,
+    CAN_REPEAT,
     IDENTITY,
     PROBE,
     PROBED,
@@ -80,7 +81,7 @@ def core(
         ),
         issuer(
             clk, clear, load, peek_index, phase, lanes, output, result, due, beat, synapse, ripe,
-            used, issuing, op, spiking, source,
+            busy, used, issuing, op, spiking, source,
         ),
         updater(
             clk, clear, load, phase, issuing, op, result, next_kind, busy, peek_index, peek_word,
@@ -131,7 +132,7 @@ def _bus(
         Register.CLASSES: classes,
         Register.PENDING: 1 << p.node_bits,
         Register.QUEUES: p.queues,
-        Register.FEATURES: 1 << CAN_CLEAR,
+        Register.FEATURES: 1 << CAN_CLEAR | 1 << CAN_REPEAT,
         Register.STATUS: flags,
     }
     memories: dict = {

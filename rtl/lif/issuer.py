@@ -43,6 +43,7 @@ def issuer(
     beat: Input,
     synapse: Synapse,
     ripe: Buffer,
+    busy: Wire,
     used: Wire,
     issuing: Wire,
     op: Operation,
@@ -50,12 +51,13 @@ def issuer(
     source: Wire,
 ) -> Hardware:
     """An operation that needs another pass goes first. Then, while delivering: due keys, inputs,
-    synapses. While firing: ripe neurons, probes. `used` takes a beat of input.
+    synapses. While firing: ripe neurons, and probes once no FINAL is under way, since that may list
+    its neuron again. `used` takes a beat of input.
 
     With nothing to do, `op.neuron` is the one that the host reads.
     """
     kind, arrives, probes = bits(3), bit(), bit()
-    delivers, fires, loads = bit(), bit(), bit()
+    delivers, fires, loads, settled = bit(), bit(), bit(), bit()
     width = len(op.neuron)
 
     @always_comb
@@ -73,7 +75,9 @@ def issuer(
     @always_comb
     def grant() -> None:
         due.taken.next = delivers and due.valid
-        used.next = (delivers and not due.valid and arrives) or (fires and ripe.empty and probes)
+        used.next = (delivers and not due.valid and arrives) or (
+            fires and ripe.empty and settled and probes
+        )
         synapse.taken.next = delivers and not due.valid and not arrives and synapse.valid
         ripe.pop.next = fires and ripe.valid
 
@@ -92,6 +96,7 @@ def issuer(
     @always(clk.posedge)
     def issue() -> None:
         op.valid.next = issuing and not rst
+        settled.next = not ripe.pop and (settled or not busy)
         op.value.next = beat.tick if arrives else synapse.word[64:VALUE]
         if result.again:
             op.kind.next = result.op.kind

@@ -23,6 +23,7 @@ from spikeheap.rtl.lif.register_map import WORD_BITS
 
 FRACTION = 30
 ONE = 1 << FRACTION
+DITHER_BITS = 16
 DIGIT_BITS = SPAN_BITS // 2
 TABLE_CLOCKS, ROW_CLOCKS = 2, PRODUCT_CLOCKS + 1
 MOVER_CLOCKS = 2 + TABLE_CLOCKS + ROW_CLOCKS + 1 + ROW_CLOCKS
@@ -41,7 +42,7 @@ def mover(
     elapsed, limit, frozen, calm = bits(TICK_BITS), bits(SPAN_BITS), bit(), bit()
     span, whole, fresh, saturated = bits(SPAN_BITS), bit(), bit(), bit()
     hold, stamp, coarse, fine = bits(16), bits(TICK_BITS), bits(DIGIT_BITS), bits(DIGIT_BITS)
-    clipped_first, clipped_second = bit(), bit()
+    clipped_first, clipped_second, spread = bit(), bit(), bits(DITHER_BITS)
     raw_u, raw_e, raw_i, was_saturated = (later(x, 1) for x in (old.u, old.e, old.i, old.saturated))
     old_hold, old_stamp = later(seen.hold, 1), later(seen.stamp, 1)
 
@@ -76,20 +77,21 @@ def mover(
     def count_down() -> None:
         hold.next = old_hold - span if old_hold[16:1] != 0 or fresh else 0
         stamp.next = old_stamp + span
+        spread.next = old_stamp + (old_stamp << 9) + (old_stamp << 13) + (old_stamp << 14)
 
     parts += [field(span, coarse, low=DIGIT_BITS), field(span, fine, low=0)]
     apart, rest = ROW_CLOCKS + 1, MOVER_CLOCKS - 2
     kind, still = later(old.kind, 2), later(frozen, 2)
     bias = later(seen.bias, 1 + TABLE_CLOCKS)
-    late_bias = later(bias, apart)
+    late_bias, dither = later(bias, apart), later(spread, TABLE_CLOCKS - 1)
     for n in range(3):
         later(start.fields[n], TABLE_CLOCKS, first.fields[n])
         later(middle.fields[n], 1, halfway.fields[n])
     parts += [
-        _row(clk, load, kind, coarse, still, first, bias, middle, clipped_first, half=1),
+        _row(clk, load, kind, coarse, still, first, bias, dither, middle, clipped_first, half=1),
         _row(
             clk, load, later(kind, apart), later(fine, apart), later(still, apart), halfway,
-            late_bias, end, clipped_second, half=0,
+            late_bias, later(dither, apart), end, clipped_second, half=0,
         ),
     ]  # fmt: skip
 
@@ -139,25 +141,37 @@ def _row(
     frozen: Wire,
     before: Levels,
     bias: Wire,
+    dither: Wire,
     after: Levels,
     clipped: Wire,
     *,
     half: int,
 ) -> Hardware:
     """One of a class's two tables. `kind` and `digit` come `TABLE_CLOCKS` ahead of the levels, and
-    `frozen` one clock ahead. `after` follows by `ROW_CLOCKS`, and is not a register."""
+    `frozen` one clock ahead. `after` follows by `ROW_CLOCKS`, and is not a register.
+
+    The fraction `dither` is added to each level before it is rounded down, unless that alone
+    would lift the potential to the threshold.
+    """
     own, strobe, row = Load(), bit(), bits(len(kind) + DIGIT_BITS)
     place = DIGIT_BITS + WORD_BITS
     read = tuple(bits(FRACTION + 1) for _ in range(6))
     factors = tuple(bits(FRACTION + 1) for _ in range(6))
     terms = tuple(bits(64) for _ in range(6))
     kept, pulled, from_e, from_i, left_e, left_i = terms
-    total, potential = bits(64), bits(64 - FRACTION)
+    total, potential, bounded = bits(64), bits(64 - FRACTION), bits(LEVEL_BITS)
+    later, plus, lifted, low = Delays(), bits(FRACTION), bit(), FRACTION - DITHER_BITS
+    added = later(dither, ROW_CLOCKS)
 
     @always_comb
     def wires() -> None:
         row.next = concat(kind, digit)
         potential.next = total[64:FRACTION]
+        lifted.next = total[64:FRACTION] == 0 and total[FRACTION:low] < added
+
+    @always_comb
+    def keep_below() -> None:
+        after.u.next = -1 if lifted else bounded
 
     @always(clk.posedge)
     def pass_on() -> None:
@@ -167,18 +181,19 @@ def _row(
 
     @always(clk.posedge)
     def add() -> None:
+        plus.next = dither << low
         total.next = kept + pulled + from_e + from_i
-        after.e.next = left_e[FRACTION + LEVEL_BITS : FRACTION] + left_e[FRACTION - 1]
-        after.i.next = left_i[FRACTION + LEVEL_BITS : FRACTION] + left_i[FRACTION - 1]
+        after.e.next = left_e[FRACTION + LEVEL_BITS : FRACTION]
+        after.i.next = left_i[FRACTION + LEVEL_BITS : FRACTION]
 
-    parts = [clip(potential, after.u, clipped)]
+    parts = [clip(potential, bounded, clipped)]
     for n, level in enumerate((before.u, bias, before.e, before.i, before.e, before.i)):
         parts += [
             loaded(clk, own, strobe, row, read[n], word=n),
             _factor(clk, frozen, read[n], factors[n], if_frozen=(ONE, 0, 0, 0, None, None)[n]),
-            product(clk, level, factors[n], terms[n]),
+            product(clk, level, factors[n], terms[n], (plus, 0, 0, 0, plus, plus)[n]),
         ]
-    return parts, wires, pass_on, add
+    return parts, delays(clk, later), wires, keep_below, pass_on, add
 
 
 @block

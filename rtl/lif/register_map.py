@@ -6,8 +6,8 @@ IDENTITY = 0x4C494601
 
 SATURATED, OVERFLOW, MEMORY_ERROR = 1, 2, 3
 """Bits of STATUS."""
-CAN_CLEAR = 0
-"""A bit of FEATURES."""
+CAN_CLEAR, CAN_REPEAT = 0, 1
+"""Bits of FEATURES."""
 
 POTENTIAL, EXCITATORY, INHIBITORY, SPIKE, BIAS, PROBE, TICK = range(7)
 """Kinds of beat on the `stimulus` stream. The first three are also a synapse's channels."""
@@ -23,9 +23,11 @@ WORD_BITS = 3
 """A neuron, a row of a table and a class's slopes each take 2^WORD_BITS words."""
 BIAS_WORD, HOLD_WORD, STAMP_WORD, RESET_WORD, TRAITS_WORD = range(3, 8)
 """A neuron's words, after those of the three channels."""
-CLIPPED, CLASS, MODE, CLEARING = 16, 16, 28, 30
+CLIPPED, CLASS, MODE, CLEARING, REPEATING = 16, 16, 28, 30, 31
 """Where these fields start: the first in HOLD_WORD, the others in TRAITS_WORD."""
 TO_VALUE, BY_ADDING, NEVER = range(3)
+LEAST_STEP_BITS = 12
+"""A neuron repeats only if its reset is -2^LEAST_STEP_BITS or less."""
 HORIZON_WORD, SHIFT_E, SHIFT_I = 7, 16, 20
 """The last word of a class's slopes, and where its upper fields start."""
 NOT_PROMPT = 15
@@ -85,6 +87,7 @@ FIELDS = {
             "A read was answered with an error. The core stops until CLEAR",
         ),
         ("FEATURES", CAN_CLEAR, "CAN_CLEAR", "A neuron's clearing bit is obeyed"),
+        ("", CAN_REPEAT, "CAN_REPEAT", "A neuron's repeating bit is obeyed"),
     ),
     ("Word of NEURONS", "Bits", "Field", "Meaning"): (
         (POTENTIAL, _WHOLE, "u", "The potential, counted from the threshold"),
@@ -110,6 +113,13 @@ FIELDS = {
             f"{NEVER}: the neuron never fires",
         ),
         ("", CLEARING, "clearing", "A spike clears e and i, and they take no input during a hold"),
+        (
+            "",
+            REPEATING,
+            "repeating",
+            "It fires, and adds the reset, until u is below 0; mode 0 then sets u to the reset. "
+            f"Ignored if the reset is above -2^{LEAST_STEP_BITS}",
+        ),
     ),
     ("Word of TABLES", "Field", "Meaning, where 2^30 is 1"): (
         (0, "keep", "What is left of u"),
@@ -126,7 +136,7 @@ FIELDS = {
         (
             "",
             f"{SHIFT_I - 1}:{SHIFT_E}",
-            "In a prompt class, what arrives at e is also added to u, shifted right by this. "
+            "In a prompt class, what arrives at e is also added to u, divided by 2 to this power. "
             f"{NOT_PROMPT} in other classes",
         ),
         ("", f"{SHIFT_I + 3}:{SHIFT_I}", "The same for i"),

@@ -29,9 +29,11 @@ from spikeheap.rtl.lif.register_map import (
     EXCITATORY,
     HORIZON_WORD,
     INHIBITORY,
+    LEAST_STEP_BITS,
     NEVER,
     NOT_PROMPT,
     POTENTIAL,
+    REPEATING,
     RESET_WORD,
     SHIFT_E,
     SHIFT_I,
@@ -44,6 +46,8 @@ UPDATE = STORE_CLOCKS + MOVER_CLOCKS + 1
 RESULT = UPDATE + 1
 PEEK_CLOCKS = STORE_CLOCKS + 4
 SIGN = SUM_BITS - 1
+SHIFTED = NOT_PROMPT - 1
+"""The most bits that a prompt class shifts out of a weight."""
 
 
 @block
@@ -73,12 +77,13 @@ def updater(
     under_way, idle, at, operands = bits(RESULT), bit(), Operation(p), _Operands()
 
     compared = later(op.neuron, UPDATE - 3)
-    neuron, kind = later(compared, 1), later(old.kind, MOVER_CLOCKS - 2)
-    what, value = later(op.kind, UPDATE - 1), later(op.value, UPDATE - 1)
+    neuron, kind = later(compared, 1), later(old.kind, MOVER_CLOCKS - 3)
+    what, value = later(op.kind, UPDATE - 2), later(op.value, UPDATE - 2)
     later(neuron, 2, at.neuron)
-    later(what, 1, at.kind)
-    later(value, 1, at.value)
-    later(kind, 3, next_kind)
+    late_what, late_value = later(what, 1), later(value, 1)
+    later(late_what, 1, at.kind)
+    later(late_value, 1, at.value)
+    later(kind, 4, next_kind)
     whole, calm, stamp, mode = (
         later(x, 1) for x in (moved.whole, moved.calm, moved.stamp, moved.mode)
     )
@@ -104,7 +109,8 @@ def updater(
         forwarder(
             clk, rst, compared, commits, result, moved, early, current, sources, window=RESULT
         ),
-        _operands(clk, load, neuron, kind, what, value, operands),
+        _felt(clk, load, kind, what, value, operands.u),
+        _operands(clk, load, neuron, late_what, late_value, operands),
         _update(
             clk, rst, phase, at, operands, whole, calm, stamp, mode, sources, early, current,
             commits, result,
@@ -120,30 +126,53 @@ class _Operands:
         self.u, self.e, self.i = bits(SUM_BITS), bits(SUM_BITS), bits(SUM_BITS)
         self.reset, self.hold = bits(SUM_BITS), bits(16)
         self.adds, self.checks, self.final, self.clears = bit(), bit(), bit(), bit()
+        self.repeats = bit()
 
 
 @block
-def _operands(
-    clk: Wire, load: Load, neuron: Wire, kind: Wire, what: Wire, value: Wire, operands: _Operands
-) -> Hardware:
-    """What an update adds to each level, and sets on a spike. The class `kind` comes three clocks
-    before the update, `neuron` two, and the rest one."""
-    reset, refractory, clearing = bits(LEVEL_BITS), bits(16), bits(1)
+def _felt(clk: Wire, load: Load, kind: Wire, what: Wire, value: Wire, felt: Wire) -> Hardware:
+    """What an update adds to the potential: the nearest whole number, and of two the even one. The
+    class `kind` comes four clocks before the update, and the rest two."""
     read_e, read_i, shift_e, shift_i, shift = (bits(4) for _ in range(5))
+    whole, exact, rounded = (bits(LEVEL_BITS + SHIFTED) for _ in range(3))
+    under_half = (1 << SHIFTED - 1) - 1
 
     @always_comb
     def choose() -> None:
         shift.next = 0 if what == POTENTIAL else (shift_e if what == EXCITATORY else shift_i)
+        whole.next = value << SHIFTED
+        rounded.next = exact + under_half + exact[SHIFTED]
+
+    @always(clk.posedge)
+    def divide() -> None:
+        shift_e.next = read_e
+        shift_i.next = read_i
+        exact.next = 0
+        if what <= INHIBITORY and shift != NOT_PROMPT:
+            exact.next = whole.signed() >> shift
+        felt.next = rounded[LEVEL_BITS + SHIFTED : SHIFTED].signed()
+
+    return (
+        loaded(clk, load, load.slopes, kind, read_e, word=HORIZON_WORD, low=SHIFT_E),
+        loaded(clk, load, load.slopes, kind, read_i, word=HORIZON_WORD, low=SHIFT_I),
+        choose,
+        divide,
+    )
+
+
+@block
+def _operands(
+    clk: Wire, load: Load, neuron: Wire, what: Wire, value: Wire, operands: _Operands
+) -> Hardware:
+    """What an update adds to each current, and sets on a spike. `neuron` comes two clocks before
+    the update, and the rest one."""
+    reset, refractory, clearing, repeating = bits(LEVEL_BITS), bits(16), bits(1), bits(1)
+    least = (1 << LEVEL_BITS) - (1 << LEAST_STEP_BITS)
 
     @always(clk.posedge)
     def prepare() -> None:
-        shift_e.next = read_e
-        shift_i.next = read_i
-        operands.u.next = 0
         operands.e.next = 0
         operands.i.next = 0
-        if what <= INHIBITORY and shift != NOT_PROMPT:
-            operands.u.next = value.signed() >> shift
         if what == EXCITATORY:
             operands.e.next = value.signed()
         if what == INHIBITORY:
@@ -154,14 +183,13 @@ def _operands(
         operands.checks.next = what == CHECK or what == FINAL
         operands.final.next = what == FINAL
         operands.clears.next = clearing[0]
+        operands.repeats.next = repeating[0] and reset[LEVEL_BITS - 1] and reset <= least
 
     return (
         loaded(clk, load, load.neurons, neuron, reset, word=RESET_WORD),
         loaded(clk, load, load.neurons, neuron, refractory, word=TRAITS_WORD),
         loaded(clk, load, load.neurons, neuron, clearing, word=TRAITS_WORD, low=CLEARING),
-        loaded(clk, load, load.slopes, kind, read_e, word=HORIZON_WORD, low=SHIFT_E),
-        loaded(clk, load, load.slopes, kind, read_i, word=HORIZON_WORD, low=SHIFT_I),
-        choose,
+        loaded(clk, load, load.neurons, neuron, repeating, word=TRAITS_WORD, low=REPEATING),
         prepare,
     )
 
@@ -184,18 +212,30 @@ def _update(
     result: Result,
 ) -> Hardware:
     """No FINAL has another operation on its neuron ahead of it, and a CHECK that has one need
-    not write. So only the sums wait for the result just before."""
-    done, free, hears, ripe, fires, clipped = (bit() for _ in range(6))
+    not write. So only the sums wait for the result just before.
+
+    A neuron that is listed while it is held has fired in this tick, and repeats. The first FINAL
+    that finds it below its threshold ends that, and there `closes` gives it a reset to a value.
+    """
+    done, free, hears, ripe, fires, closes, clipped = (bit() for _ in range(7))
     level, kept = bits(LEVEL_BITS), bits(SUM_BITS)
-    armed, listed, calm, own_calm = bit(), bit(), bit(), bit()
+    armed, listed, repeated, calm, own_calm = (bit() for _ in range(5))
 
     @always_comb
     def judge() -> None:
         done.next = op.valid and (sources.found or (whole and not sources.spoilt))
         free.next = current.hold == 0
         hears.next = current.hold == 0 or not operands.clears
-        ripe.next = not early.u[SIGN] and early.hold == 0 and mode != NEVER and not sources.last
-        kept.next = level.signed() if mode == BY_ADDING else 0
+        ripe.next = (
+            not early.u[SIGN]
+            and (early.hold == 0 or early.listed)
+            and mode != NEVER
+            and not sources.last
+        )
+        closes.next = operands.final and early.listed and early.hold != 0 and mode != BY_ADDING
+        kept.next = (
+            level.signed() if mode == BY_ADDING or (operands.repeats and not early.u[SIGN]) else 0
+        )
 
     @always_comb
     def decide() -> None:
@@ -211,7 +251,7 @@ def _update(
         result.e.next = current.e
         result.i.next = current.i
         # A sum that has run far out of range stays there, so that it cannot wrap.
-        if fires:
+        if fires or (done and closes):
             result.u.next = kept + operands.reset
         elif done and free and current.u[SIGN] == current.u[SIGN - 1]:
             result.u.next = current.u + operands.u
@@ -229,6 +269,7 @@ def _update(
         result.mode.next = mode
         listed.next = current.listed and not (done and operands.final)
         armed.next = done and free and mode != NEVER and not operands.final
+        repeated.next = fires and operands.repeats
         calm.next = stored_calm
         own_calm.next = commits or sources.found
 
@@ -245,12 +286,13 @@ def _update(
             result.write.next = False
             result.fired.next = False
             armed.next = False
+            repeated.next = False
 
     @always_comb
     def conclude() -> None:
-        result.ripe.next = armed and not result.u[SIGN]
-        result.enlist.next = armed and not result.u[SIGN] and not listed
-        result.listed.next = listed or (armed and not result.u[SIGN])
+        result.ripe.next = repeated or (armed and not result.u[SIGN])
+        result.enlist.next = repeated or (armed and not result.u[SIGN] and not listed)
+        result.listed.next = repeated or listed or (armed and not result.u[SIGN])
         result.calm.next = (
             (result.e[SIGN] or result.e == 0) and (result.i[SIGN] or result.i == 0)
             if own_calm

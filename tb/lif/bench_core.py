@@ -10,7 +10,15 @@ from cocotb.triggers import ClockCycles
 
 from spikeheap.errors import RunError
 from spikeheap.golden.lif.network import BIAS, SPIKE
-from spikeheap.golden.lif.neuron import EXCITATORY, HIGHEST, INHIBITORY, LEVELS, LOWEST, POTENTIAL
+from spikeheap.golden.lif.neuron import (
+    EXCITATORY,
+    HIGHEST,
+    INHIBITORY,
+    LEAST_STEP,
+    LEVELS,
+    LOWEST,
+    POTENTIAL,
+)
 from spikeheap.lif import layout
 from spikeheap.lif.engines.driver import Driver
 from spikeheap.lif.quantise import Cells, Connections, quantise
@@ -125,6 +133,58 @@ def clearing_beside_plain_neurons(bench: Bench, rng: Random) -> None:
             state, deaf = driver.state(), clearing & (tick <= 1 + refractory)
             assert all(np.array_equal(state[level] == 0, deaf) for level in LEVELS[1:])
     assert not len(driver.saturated())
+
+
+@case
+def repeating_beside_plain_neurons(bench: Bench, rng: Random) -> None:
+    """With either reset, under probes and stalls. The last neuron counts what reaches it."""
+    subtract = np.arange(7) % 2 == 0
+    cells = Cells(
+        count=7, threshold=[1] * 6 + [np.inf], subtract=subtract, reset=subtract * 1.0,
+        refractory=[0, 0, 2, 2, 0, 0, 0], repeating=np.arange(7) < 4, clearing=np.arange(7) == 2,
+    )  # fmt: skip
+    network = quantise(cells, Connections(source=range(6), target=6, weight=1))
+    driver = CheckedDriver(bench, network)
+    _stall(bench, rng)
+    inputs = network.inputs([[1], [2]], range(6), POTENTIAL, [[4.5, 3.5, 3, 1, 2.5, 2.5], [1] * 6])
+    spikes, stored = driver.advance(1, inputs[:6], watch=range(4), at=[1])
+    assert np.bincount(spikes[:, 1]).tolist() == [4, 3, 3, 1, 1, 1]
+    assert network.potentials(stored, range(4)).tolist() == [[0.5, 0, 0, 0]]
+    spikes, stored = driver.advance(2, inputs[6:], watch=[6], at=[2])
+    assert spikes[:, 1].tolist() == [0, 1, 4, 5] and network.potentials(stored, [6]) == 13
+
+
+@case
+def repeating_always_ends(bench: Bench, rng: Random) -> None:
+    """Only a reset that takes enough off repeats, and a sum beyond the range is clipped first."""
+    network = quantise(Cells(count=5, threshold=1, reset=1, subtract=True, repeating=True))
+    network.records["potential"] = 0
+    network.records["reset"] = 0, LEAST_STEP, 1 - LEAST_STEP, -LEAST_STEP, LOWEST // 2
+    inputs = [(1, n, POTENTIAL, 2 * LEAST_STEP) for n in range(5)] + [(1, 4, POTENTIAL, HIGHEST)]
+    driver = CheckedDriver(bench, network)
+    assert np.bincount(driver.advance(1, inputs).spikes[:, 1]).tolist() == [1, 1, 1, 3, 2]
+    assert driver.saturated().tolist() == [4]
+
+
+@case
+def rounding_has_no_bias_and_lifts_none_to_the_threshold(bench: Bench, rng: Random) -> None:
+    """Written in every tick, neuron 0 gains a quarter of a unit in each, 1 rests at its threshold,
+    and 2 loses an eighth of a unit of each current. 3 feels a quarter of what arrives."""
+    cells = Cells(
+        count=4, decay=[1, 0.25, 1, 1], decay_e=[0, 0, 0.999, 0.8], decay_i=[0, 0, 0.999, 0],
+        prompt=np.arange(4) == 3, threshold=[np.inf, 0, np.inf, np.inf], potential=[0, -1, 0, 0],
+    )  # fmt: skip
+    network = quantise(cells)
+    records = network.records
+    records["bias"][0], records["potential"][1] = 1024, -9
+    records["excitatory"][2], records["inhibitory"][2] = 125, -125
+    driver = CheckedDriver(bench, network)
+    inputs = [(tick, n, POTENTIAL, 0) for tick in range(1, 17) for n in range(3)]
+    inputs += [(16, 3, EXCITATORY, weight) for weight in range(-7, 11)]
+    assert not len(driver.advance(16, inputs).spikes)
+    state = driver.state()
+    assert state["potential"][[1, 3]].tolist() == [-1, 6] and abs(state["potential"][0] - 4) <= 1
+    assert abs(state["excitatory"][2] - 123) <= 1 and abs(state["inhibitory"][2] + 123) <= 1
 
 
 @case

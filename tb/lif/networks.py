@@ -5,7 +5,7 @@ import numpy as np
 from spikeheap.golden.arrays import Ints
 from spikeheap.golden.lif.classes import Classes
 from spikeheap.golden.lif.network import BIAS, Network, Synapses
-from spikeheap.golden.lif.neuron import HIGHEST, LOWEST, NEURON
+from spikeheap.golden.lif.neuron import HIGHEST, LEAST_STEP, LOWEST, NEURON
 from spikeheap.lif.quantise import Cells, Connections, Quantised, exact_step, quantise
 
 _DECAYS = (0, 0.5, 0.9, 0.98, 0.995, 0.9999, 1)
@@ -72,6 +72,7 @@ def mixed(
         refractory=rng.choice(refractory, neurons),
         potential=rng.uniform(-0.2, 1.1, neurons),
         clearing=np.arange(neurons) % 3 == 2,
+        repeating=np.arange(neurons) % 5 == 1,
     )
     source, target = rng.integers(0, neurons, (2, synapses))
     channel = rng.integers(0, 3, synapses)
@@ -114,6 +115,8 @@ def extreme(
     )
     records["refractory"] = rng.choice((0, 1, 5), neurons)
     records["clearing"] = np.arange(neurons) % 3 == 2
+    brief = (records["reset"] > -LEAST_STEP) | (records["reset"] < LOWEST // 16)
+    records["repeating"] = brief & (np.arange(neurons) % 2 == 1)
     source, delay = np.divmod(np.sort(rng.integers(0, 3 * neurons, synapses)), 3)
     columns = source, rng.integers(0, neurons, synapses), levels(synapses), delay + 1
     source, target, weight, delay = (column.astype(np.int32) for column in columns)

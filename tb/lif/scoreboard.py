@@ -45,6 +45,8 @@ class Scoreboard:
         self._given: dict[int, list[list[int]]] = defaultdict(list)
         self._owed: Counter[tuple[int, ...]] = Counter()
         self._ripe: set[int] = set()
+        self._repeating: dict[int, list[Neurons]] = {}
+        """For a neuron that is amid its spikes, its state after each FINAL to come."""
         self._unseen: set[int] = set()
         """Loaded neurons that the core has yet to look at."""
         self._popped: Counter[int] = Counter()
@@ -133,11 +135,21 @@ class Scoreboard:
             self._popped[index] -= 1
         else:
             self._require("arrivals left undone", 0, self._owed.total())
+            if kind == PROBE:
+                self._require("neurons left at their threshold by a probe", set(), self._ripe)
         ripe = bool(neuron.ripe(state)[0])
         fires = ripe and kind == FINAL
+        if fires and neuron.repeats(state)[0]:
+            self._repeating[index] = _repetitions(state)
+        if following := self._repeating.pop(index, None):
+            state, changes = following.pop(0), True
+            fires = ripe = bool(following)
+            self._repeating[index] = following
+            self.seen["repeat"] += 1
+        elif fires:
+            state, ripe = neuron.fired(state), False
         self._require(f"a spike of neuron {index}", fires, bool(self._field("fired")))
         if fires:
-            state, ripe = neuron.fired(state), False
             self._send(index)
         self._check_state(index, state)
         if not (fresh or ripe) or changes or fires:
@@ -222,6 +234,14 @@ class Scoreboard:
                 f"clock {self._clock}, tick {self._now}, {what}: "
                 f"expected {expected}, actual {actual}"
             )
+
+
+def _repetitions(ripe: Neurons) -> list[Neurons]:
+    """The state after each of the tick's spikes, and the one that it ends with."""
+    last = neuron.fired(ripe)
+    between = last.repeat(neuron.spike_counts(ripe))
+    between["potential"] = clipped(ripe)["potential"] + between["reset"].cumsum()
+    return [*between[:, None], last]
 
 
 def clipped(records: Neurons) -> Neurons:

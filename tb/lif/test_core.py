@@ -20,6 +20,8 @@ GROUPS = {
     "strides": "one_neuron",
     "spikes": "close_behind|unmarked_input",
     "clearing": "clearing_beside",
+    "repeating": "repeating_",
+    "rounding": "rounding_has",
     "checks": "checks_between|keys_after|more_orders",
     "keys": "keys_that",
     "faults": "memory_errors|stopped_early",
@@ -27,12 +29,14 @@ GROUPS = {
     "limits": "signs_of|late_ticks|windows_end",
 }
 CLOCKS = {
-    "stalls": 2893,
+    "stalls": 3044,
     "streams": 1422,
-    "arithmetic": 1347,
-    "strides": 4555,
-    "spikes": 818,
+    "arithmetic": 1381,
+    "strides": 4557,
+    "spikes": 833,
     "clearing": 418,
+    "repeating": 424,
+    "rounding": 717,
     "checks": 1185,
     "keys": 684,
     "faults": 1021,
@@ -55,12 +59,12 @@ def test_synapses_behind_axi(group):
 
 def test_synapses_on_the_chip_with_one_queue():
     design = LifDesign(neurons=40, synapses=600, classes=4, pending=64, queues=1)
-    require_clocks(simulate(design, BENCH, tests=ON_CHIP, transform=spoil_collisions), 5495)
+    require_clocks(simulate(design, BENCH, tests=ON_CHIP, transform=spoil_collisions), 5532)
 
 
 def test_four_queues_of_the_fewest_neurons():
     design = LifDesign(neurons=16, classes=2, queues=4)
-    require_clocks(simulate(design, BENCH, tests=FOUR_QUEUES, transform=spoil_collisions), 2468)
+    require_clocks(simulate(design, BENCH, tests=FOUR_QUEUES, transform=spoil_collisions), 2571)
 
 
 def test_the_least_of_everything():

@@ -2,7 +2,6 @@
 
 from contextlib import closing
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -67,17 +66,18 @@ def test_each_limit_that_is_passed_is_named_before_anything_is_built(engine, mon
         open_engine(engine, network)
 
 
-def test_a_core_from_before_the_clearing_mode_is_noticed(monkeypatch):
-    """Such a core has nothing at the address of FEATURES, and reads 0 there."""
+@pytest.mark.parametrize(("ability", "features"), [("clearing", 0), ("repeating", 1)])
+def test_a_core_from_before_an_ability_is_noticed(monkeypatch, ability, features):
     get = Driver._get
-    nothing = SimpleNamespace(address=Register.FEATURES.address + 4)
     monkeypatch.setattr(
-        Driver, "_get", lambda d, x: get(d, nothing if x is Register.FEATURES else x)
+        Driver, "_get", lambda d, x: features if x is Register.FEATURES else get(d, x)
     )
-    plain, clearing = (quantise(Cells(count=2, clearing=[False, x])) for x in (False, True))
+    plain, able = (
+        quantise(Cells(count=2, threshold=1, **{ability: [False, x]})) for x in (False, True)
+    )
     with open_engine("verilator", plain) as engine:
         with pytest.raises(LimitError, match="build its bitstream") as caught:
-            engine.update(clearing)
+            engine.update(able)
     assert caught.value.neuron == 1
 
 
@@ -145,6 +145,15 @@ def test_no_spike_is_lost_when_all_fire_in_every_tick():
     every = np.arange(1024)
     connections = Connections(source=every, target=every[::-1], weight=1e-3, delay=40)
     assert clocks(quantise(Cells(count=1024, drive=1, threshold=1), connections), 50)[1] == 51200
+
+
+def test_the_core_has_room_for_all_spikes_of_neurons_that_repeat():
+    cells = Cells(
+        count=40, decay=0, drive=[900.5] * 39 + [0], threshold=1, repeating=True, reach=2000
+    )
+    network = quantise(cells, Connections(source=range(39), target=39, weight=-1e-3, delay=3))
+    assert design_for(network, small=True).pending >= 3 * 39 * 900 > 1 << 16
+    assert clocks(network, 4)[1] == 4 * 39 * 900
 
 
 @pytest.mark.long

@@ -1,8 +1,8 @@
 """Faults of the integrate-and-fire core."""
 
-ARITHMETIC, STRIDES, SPIKES, CHECKS, KEYS, CLEARING = (
+ARITHMETIC, STRIDES, SPIKES, CHECKS, KEYS, CLEARING, REPEATING, ROUNDING = (
     f"tb/lif/test_core.py::test_synapses_behind_axi[{group}]"
-    for group in ("arithmetic", "strides", "spikes", "checks", "keys", "clearing")
+    for group in "arithmetic strides spikes checks keys clearing repeating rounding".split()
 )
 
 FAULTS = {
@@ -12,7 +12,9 @@ FAULTS = {
     ],
     "lif/mover.py": [
         ("else old.hold - 1", "else old.hold", STRIDES),
-        (" + left_e[FRACTION - 1]", "", ARITHMETIC),
+        ("(plus, 0, 0, 0, plus, plus)", "(0, 0, 0, 0, plus, plus)", ROUNDING),
+        ("(plus, 0, 0, 0, plus, plus)", "(plus, 0, 0, 0, 0, plus)", ROUNDING),
+        ("-1 if lifted else bounded", "-1 if lifted and not lifted else bounded", ROUNDING),
         ("guard if fresh else", "guard if fresh and not fresh else", ARITHMETIC),
     ],
     "lif/forwarder.py": [
@@ -26,6 +28,14 @@ FAULTS = {
         ("if fires and operands.clears:", "if fires:", CLEARING),
         ("result.e.next = 0", "result.e.next = current.e", CLEARING),
         ("result.i.next = 0", "result.i.next = current.i", CLEARING),
+        (" + exact[SHIFTED]", "", ROUNDING),
+        ("reset <= least", "reset < least", REPEATING),
+        ("reset <= least", "reset <= least + 1", REPEATING),
+        ("if fires or (done and closes):", "if fires or (done and closes and ripe):", REPEATING),
+        (" or (operands.repeats and not early.u[SIGN])", "", REPEATING),
+    ],
+    "lif/issuer.py": [
+        ("not ripe.pop and (settled or not busy)", "not ripe.pop or not busy", REPEATING),
     ],
     "lif/predictor.py": [
         ("MARGIN = 128", "MARGIN = 1", CHECKS),

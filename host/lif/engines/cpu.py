@@ -33,7 +33,7 @@ class CpuEngine(Engine):
         batch = np.zeros(cpu_kernel.BATCH + longest + cpu_kernel.AHEAD, np.int64)
         self._scratch = *np.empty((2, neurons), np.int32), np.zeros((neurons, 3), np.int64), batch
         """The neurons that are used, those that are urgent, what each has spilt, and arrivals."""
-        self._spikes = np.empty(neurons + _SPIKES_A_CALL, np.int64)
+        self._spikes = np.empty((2, neurons + _SPIKES_A_CALL), np.int64)
         slots = 1 << int(network.groups.delay.max(initial=0)).bit_length()
         self._heads = np.zeros(cpu_kernel.ALARM_SLOTS + slots, np.int64)
         self._pool = np.empty(0, np.int64)
@@ -60,8 +60,8 @@ class CpuEngine(Engine):
         while True:
             changing = self._progress, self._neurons, self._scratch, (self._heads, self._pool)
             count, reason = kernel.run(until, self._spikes, *changing, *fixed, probes)
-            parts.append(np.sort(self._spikes[:count]))
-            self.events += count
+            parts.append(np.sort(np.repeat(*self._spikes[:, :count])))
+            self.events += len(parts[-1])
             self._report(self.events)
             if reason == kernel.CROWDED:
                 self._grow_pool()

@@ -28,9 +28,12 @@ from spikeheap.golden.lif.classes import (
 from spikeheap.golden.lif.network import BIAS, SPIKE
 from spikeheap.golden.lif.neuron import (
     BY_ADDING,
+    DITHER_BITS,
+    DITHER_STEP,
     EXCITATORY,
     HIGHEST,
     INHIBITORY,
+    LEAST_STEP,
     LOWEST,
     NEVER,
     POTENTIAL,
@@ -57,7 +60,7 @@ TRAITS = np.dtype(
     [
         *((name, "i4") for name in ("alarm", "reset")),
         ("refractory", "u2"),
-        *((name, "u1") for name in ("mode", "clearing", "muted", "saturated", "spilt")),
+        *((name, "u1") for name in ("mode", "clearing", "repeats", "muted", "saturated", "spilt")),
     ],
     align=True,
 )
@@ -85,6 +88,8 @@ PAGE = 32
 head is the place after its last entry, or 0, and a page begins with the head before it."""
 ALARM_SLOTS = STRIDE + 1
 NO_ALARM = -1
+MORE = 40
+GROUP_MASK = (1 << MORE) - 1
 MARGIN, ROUNDING = 256, 32
 """More than rounding adds to a potential that is left alone, and with each write."""
 HASTE, LULL = 0.6, 64
@@ -110,12 +115,25 @@ def _rows(cell: Any, ticks: int) -> tuple[np.uint64, np.uint64]:
 
 
 @lean
+def _dither(cell: Any) -> int:
+    return (cell.stamp * DITHER_STEP & (1 << DITHER_BITS) - 1) << FRACTION - DITHER_BITS
+
+
+@lean
+def _share(weight: int, shift: int) -> int:
+    """The nearest whole number to weight / 2^shift, and of two the even one."""
+    exact = _wide(weight) << 16 - shift
+    return exact + 0x7FFF + (exact >> 16 & 1) >> 16
+
+
+@lean
 def _through(tables: np.ndarray, cell: Any, at: Any, u: int, e: int, i: int) -> tuple[int, ...]:
     """The levels after the ticks of a row, not yet clipped."""
     u = tables[at + index(KEEP)] * u + tables[at + index(PULL)] * _wide(cell.bias)
     u += tables[at + index(GAIN_E)] * e + tables[at + index(GAIN_I)] * i
-    e = tables[at + index(DECAY_E)] * e + (1 << FRACTION - 1)
-    i = tables[at + index(DECAY_I)] * i + (1 << FRACTION - 1)
+    dither = _dither(cell)
+    u = min(u + dither, -1) if u < 0 else u + dither
+    e, i = tables[at + index(DECAY_E)] * e + dither, tables[at + index(DECAY_I)] * i + dither
     return u >> FRACTION, e >> FRACTION, i >> FRACTION
 
 
@@ -223,6 +241,7 @@ def load(
         cell.bias, cell.kind, cell.hold = record.bias, record.kind, max(record.hold, 1)
         traits.alarm, traits.reset, traits.refractory = NO_ALARM, record.reset, record.refractory
         traits.mode, traits.clearing, traits.muted = record.mode, record.clearing, record.muted
+        traits.repeats = record.repeating != 0 and record.reset <= -LEAST_STEP
         cell.slack, traits.saturated = -1, record.saturated
         kind, driven = kinds[record.kind], abs(record.bias) + abs(e) + abs(i)
         tame = driven == 0 or (kind.settles and abs(u) + driven < kind.share * HIGHEST - MARGIN)
@@ -303,8 +322,8 @@ def run(
     inputs: np.ndarray,
     probes: Arrays,
 ) -> tuple[int, int]:
-    """Do whole ticks from `progress[TICK]` on. Returns how many spikes it wrote, as
-    tick << 32 | neuron, and why it stopped. Doing a tick again only takes the new inputs."""
+    """Do whole ticks from `progress[TICK]` on. Returns how many columns of `spikes` it wrote, as
+    tick << 32 | neuron and a count, and why it stopped. A tick done again only takes inputs."""
     cells, all_traits = neurons
     used, urgent, spill, batch = scratch
     heads, pool = wheels
@@ -332,7 +351,7 @@ def run(
         if not len(shifts) or channel == POTENTIAL:
             return 0
         shift = shifts[index(cell.kind), index(channel - 1)]
-        return 0 if shift == NOT_PROMPT else weight >> shift
+        return 0 if shift == NOT_PROMPT else _share(weight, shift)
 
     def charge(n: int, cell: Any, lift: int) -> None:
         cell.slack = slack = cell.slack - ROUNDING - lift
@@ -354,9 +373,10 @@ def run(
             if ticks > STRIDE or cell.hold:
                 done = False
             elif dense and ticks == 0:
-                done = stride_and_add(cell, tables, (), channel, weight, felt)
+                done = stride_and_add(cell, tables, (), 0, channel, weight, felt)
             else:
-                done = stride_and_add(cell, tables, _rows(cell, ticks), channel, weight, felt)
+                rows = _rows(cell, ticks)
+                done = stride_and_add(cell, tables, rows, _dither(cell), channel, weight, felt)
             if done:
                 cell.stamp = tick
                 charge(n, cell, max(weight, 0) + max(felt, 0))
@@ -372,13 +392,26 @@ def run(
         prefetch(weights, first)
         prefetch(channels, first)
 
-    def post(group: int, ticks: int) -> None:
-        _push(heads, pool, progress, ALARM_SLOTS + (tick + ticks & slots), group)
+    def post(entry: int, ticks: int) -> None:
+        """An entry is a group, below the number of further spikes that go with it."""
+        _push(heads, pool, progress, ALARM_SLOTS + (tick + ticks & slots), entry)
 
-    def send(n: int) -> None:
+    def send(n: int, more: int) -> None:
         group = first_group[index(n)]
         if group < first_group[index(n + 1)] and not all_traits[index(n)].muted:
-            post(group, groups[index(group)].delay)
+            post(more << MORE | group, groups[index(group)].delay)
+
+    def take(place: int) -> tuple[int, int, int, int]:
+        """The rest of the chain, where the entry's synapses begin and end, and its spikes."""
+        if place % PAGE > 4:  # later entries of this page: their synapses, and their groups
+            fetch(pool[index(place - 4)] & GROUP_MASK)
+            prefetch(groups, pool[index(max(place - 10, (place & -PAGE) + 1))] & GROUP_MASK)
+        entry = pool[index(place)]
+        group = groups[index(entry & GROUP_MASK)]
+        rest = _release(pool, progress, place - 1) if place % PAGE == 1 else place
+        if group.pause:
+            post(entry + 1, group.pause)
+        return rest, group.start, groups[index((entry & GROUP_MASK) + 1)].start, (entry >> MORE) + 1
 
     def plan(n: int, cell: Any, traits: Any, u: int, e: int, i: int, hold: int) -> None:
         """The potential stays below the parabola that it would follow if the positive currents
@@ -413,36 +446,29 @@ def run(
         if (progress[PAGES] + len(heads) + 2) * PAGE + 2 * entries > len(pool):
             reason = CROWDED
             break
-        if work > WORK_A_CALL or count + len(cells) > len(spikes):
+        if work > WORK_A_CALL or count + len(cells) > spikes.shape[1]:
             reason = PAUSED
             break
 
         slot = ALARM_SLOTS + (tick & slots)
         head, heads[slot] = heads[slot], 0
-        arrived = 0
-        while head or taken < end:
+        arrived = copies = first = last = 0
+        while head or copies or taken < end:
             size = 0
-            while head and size < BATCH:
-                head -= 1
-                if head % PAGE > 4:  # later entries of this page: their synapses, and their groups
-                    fetch(pool[index(head - 4)])
-                    prefetch(groups, pool[index(max(head - 10, (head & -PAGE) + 1))])
-                group = pool[index(head)]
-                first, last = groups[index(group)].start, groups[index(group + 1)].start
+            while (head or copies) and size < BATCH:
+                if not copies:
+                    head, first, last, copies = take(head - 1)
+                copies -= 1
                 for place in range(index(last - first)):
                     synapse = index(first) + place
                     arrival = _packed(targets[synapse], channels[synapse], weights[synapse])
                     batch[index(size) + place] = arrival
                 size += last - first
-                if head % PAGE == 1:
-                    head = _release(pool, progress, head - 1)
-                if groups[index(group)].pause:
-                    post(group + 1, groups[index(group)].pause)
             while taken < end and size < BATCH:
                 row, taken = index(taken), taken + 1
                 n, kind, value = inputs[row, 1], inputs[row, 2], inputs[row, 3]
                 if kind == SPIKE:
-                    send(n)
+                    send(n, 0)
                 elif kind == BIAS:
                     wake(n, cells[n])
                     _move(tables, cells[n], all_traits[n], tick)
@@ -464,7 +490,7 @@ def run(
                 if cell.hold and (channel == POTENTIAL or traits.clearing):
                     weight = 0
                 felt = 0 if cell.hold else at_once(cell, channel, weight)
-                if not stride_and_add(cell, tables, (), channel, weight, felt):
+                if not stride_and_add(cell, tables, (), 0, channel, weight, felt):
                     spill[n, channel] += weight
                     spill[n, POTENTIAL] += felt
                     traits.spilt, cell.slack = 1, -1
@@ -492,13 +518,15 @@ def run(
                 spill[n, POTENTIAL] = spill[n, EXCITATORY] = spill[n, INHIBITORY] = traits.spilt = 0
             if u >= 0 and hold == 0 and traits.mode != NEVER:
                 clipped |= u > HIGHEST
-                u = traits.reset + (_clipped(u) if traits.mode == BY_ADDING else 0)
+                u = _clipped(u)
+                more = u // -_wide(traits.reset) if traits.repeats else 0
+                u = traits.reset + (u + more * traits.reset if traits.mode == BY_ADDING else 0)
                 hold, changed = traits.refractory + 1, True
                 if traits.clearing:
                     e = i = 0
-                spikes[count] = tick << 32 | n
+                spikes[0, count], spikes[1, count] = tick << 32 | n, more + 1
                 count += 1
-                send(n)
+                send(n, more)
                 fetch(first_group[index(n)])
             if changed:
                 traits.saturated |= clipped or _beyond(u, e, i)

@@ -37,10 +37,18 @@ def _prefetch(_typing: Any, array: Any, place: Any) -> Any:
 
 
 def _stride_and_add(
-    _typing: Any, cell: Any, tables: Any, rows: Any, channel: Any, weight: Any, felt: Any
+    _typing: Any,
+    cell: Any,
+    tables: Any,
+    rows: Any,
+    dither: Any,
+    channel: Any,
+    weight: Any,
+    felt: Any,
 ) -> Any:
     """Take a cell through the `rows` of the flat `tables`, add `weight` to a channel and `felt` to
-    the potential, unless a level leaves its range on the way. Returns whether it did.
+    the potential, unless a level leaves its range on the way or the `dither` alone would lift the
+    potential to its threshold. Returns whether it did.
 
     The cell begins with u, the bias, e and i, which are worked on as one vector.
     """
@@ -67,16 +75,18 @@ def _stride_and_add(
             )
             terms = b.add(terms, lanes(terms, terms, 2, 3, 0, 1))
             terms = b.add(terms, lanes(terms, terms, 1, 0, 3, 2))
-            decayed = b.add(decayed, _WIDE(1 << FRACTION - 1))
             rest = lanes(b.shl(state, _WIDE(FRACTION)), decayed, 0, 1, 6, 7)
-            state = b.ashr(lanes(terms, rest, 0, 5, 6, 7), _WIDE(FRACTION))
-            beyond = b.or_(beyond, b.sub(state, _WIDE(LOWEST)))
+            exact = lanes(terms, rest, 0, 5, 6, 7)
+            dithered = b.add(exact, each(values[3]))
+            state = b.ashr(dithered, _WIDE(FRACTION))
+            lifted = b.and_(b.xor(exact, dithered), _WIDE([-1 << 63, 0, 0, 0]))
+            beyond = b.or_(b.or_(beyond, lifted), b.sub(state, _WIDE(LOWEST)))
 
         chosen = b.icmp_signed(
-            "==", each(values[3]), _WIDE([POTENTIAL, -1, EXCITATORY, INHIBITORY])
+            "==", each(values[4]), _WIDE([POTENTIAL, -1, EXCITATORY, INHIBITORY])
         )
-        felt = b.insert_element(_WIDE(0), values[5], cgutils.int32_t(0))
-        state = b.add(state, b.add(felt, b.select(chosen, each(values[4]), _WIDE(0))))
+        felt = b.insert_element(_WIDE(0), values[6], cgutils.int32_t(0))
+        state = b.add(state, b.add(felt, b.select(chosen, each(values[5]), _WIDE(0))))
         beyond = b.and_(b.or_(beyond, b.sub(state, _WIDE(LOWEST))), _WIDE(-1 << 32))
         whole = ir.IntType(4 * 64)
         fits = b.icmp_unsigned("==", b.bitcast(beyond, whole), whole(0))
@@ -84,7 +94,7 @@ def _stride_and_add(
             b.store(b.trunc(state, _NARROW), b.bitcast(values[0], _NARROW.as_pointer()), align=4)
         return fits
 
-    return numba.boolean(cell, tables, rows, *[numba.int64] * 3), emit
+    return numba.boolean(cell, tables, rows, *[numba.int64] * 4), emit
 
 
 prefetch: Any = intrinsic(_prefetch)

@@ -18,6 +18,7 @@ from spikeheap.links.link import Link
 from spikeheap.rtl.lif.parameters import Parameters
 from spikeheap.rtl.lif.register_map import (
     CAN_CLEAR,
+    CAN_REPEAT,
     IDENTITY,
     MEMORY_ERROR,
     OVERFLOW,
@@ -26,6 +27,12 @@ from spikeheap.rtl.lif.register_map import (
     Register,
     Window,
 )
+
+_ABILITIES = (
+    ("clearing", CAN_CLEAR, "clear their currents"),
+    ("repeating", CAN_REPEAT, "fire several times in a tick"),
+)
+"""A field of a record, and the bit of FEATURES that it needs."""
 
 
 class Driver(Control, Engine):
@@ -155,12 +162,13 @@ class Driver(Control, Engine):
         self._reach = max(self._reach, until)
 
     def _require_room(self, network: Network) -> None:
-        if (clearing := network.records["clearing"]).any() and not self._features >> CAN_CLEAR & 1:
-            raise LimitError(
-                "this core is from before neurons could clear their currents; "
-                "build its bitstream or its Verilog again",
-                int(clearing.argmax()),
-            )
+        for name, feature, ability in _ABILITIES:
+            if (used := network.records[name]).any() and not self._features >> feature & 1:
+                raise LimitError(
+                    f"this core is from before neurons could {ability}; "
+                    "build its bitstream or its Verilog again",
+                    int(used.argmax()),
+                )
         layout.require_room(network, self.core.neurons, self.core.classes)
 
 
