@@ -66,7 +66,7 @@ _FAST = [
 _ON_CHIP = _tests("lif/test_core.py", "synapses_on_the_chip_with_one_queue")
 _LIF = [
     *_lif("stalls", "arithmetic", "checks", "streams", "keys", "strides", "spikes", "faults"),
-    *_lif("clearing", "clear", "limits"),
+    *_lif("clearing", "repeating", "rounding", "clear", "limits"),
     *_tests("lif/test_core.py", "the_least_of_everything", "four_queues_of_the_fewest_neurons"),
     *_ON_CHIP,
 ]
