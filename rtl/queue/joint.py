@@ -28,6 +28,8 @@ class Shape:
     id_bits: int
     key_bits: int
     wrap: bool
+    stamp_bits: int = 0
+    """So many low bits of a key are a count that wraps by itself. They break ties, not the ID."""
 
     def word_bits(self, level: int) -> int:
         """The width of an element whose top `level` ID bits are implied."""

@@ -2,7 +2,7 @@
 
 from myhdl import always_comb, block, concat
 
-from spikeheap.rtl.common.signals import Hardware, Wire, bits
+from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
 from spikeheap.rtl.queue.joint import Shape
 
 
@@ -15,6 +15,8 @@ def precedes(
     Only `tie_bits` of the IDs, above the lowest `skip`, break a tie. One subtraction does it all:
     a plain key is lower if it borrows, a wrapping key if the difference is negative.
     """
+    if shape.stamp_bits:
+        return precedes_by_stamp(a, b, first, shape=shape)
     key = shape.key_bits
     low, high = key + 1 + skip, key + 1 + skip + tie_bits
     width = key + tie_bits + (0 if shape.wrap else 1)
@@ -36,5 +38,26 @@ def precedes(
     @always_comb
     def decide() -> None:
         first.next = difference[sign]
+
+    return subtract, decide
+
+
+@block
+def precedes_by_stamp(a: Wire, b: Wire, first: Wire, *, shape: Shape) -> Hardware:
+    """The stamps have a subtraction of their own: a borrow from one that wraps would be wrong."""
+    key, stamp = shape.key_bits, shape.stamp_bits
+    width = key - stamp + (0 if shape.wrap else 1)
+    sign, stamp_sign = width - 1, stamp - 1
+    difference, gap, tied = bits(width), bits(stamp), bit()
+
+    @always_comb
+    def subtract() -> None:
+        difference.next = a[key:stamp] - b[key:stamp]
+        gap.next = a[stamp:] - b[stamp:]
+        tied.next = a[key:stamp] == b[key:stamp]
+
+    @always_comb
+    def decide() -> None:
+        first.next = gap[stamp_sign] if tied else difference[sign]
 
     return subtract, decide

@@ -1,8 +1,9 @@
-"""The queue's three bundles of ports."""
+"""The queue's bundles of ports."""
 
 from spikeheap.rtl.common.signals import ParameterError, bit, bits, require_range
 
 SET, DELETE, POP, READ = range(4)
+SUBTREES_FROM = 5
 
 
 def _check(id_bits: int, key_bits: int) -> None:
@@ -34,7 +35,7 @@ class Top:
 
 
 class Read:
-    """The answer to a READ, for the one clock that `valid` is high; `key` only if `found`."""
+    """The answer to a READ or a POP, for the one clock that `valid` is high."""
 
     def __init__(self, *, id_bits: int, key_bits: int) -> None:
         _check(id_bits, key_bits)
@@ -44,7 +45,21 @@ class Read:
         self.key = bits(key_bits)
 
 
-def require_same_widths(cmd: Command, top: Top, read: Read) -> None:
-    for name, bundle in (("top", top), ("read", read)):
-        if (len(bundle.id), len(bundle.key)) != (len(cmd.id), len(cmd.key)):
+class Subtree:
+    """The lowest entry whose ID starts with the `index` of the clock before. It is as old as a
+    tournament's top. A level of the tree has 16 nodes or, if `id_bits` is odd, 8."""
+
+    def __init__(self, *, id_bits: int, key_bits: int) -> None:
+        _check(id_bits, key_bits)
+        if id_bits < SUBTREES_FROM:
+            raise ParameterError(f"subtrees need {SUBTREES_FROM} id_bits or more, not {id_bits}")
+        self.index = bits(4 - id_bits % 2)
+        self.valid = bit()
+        self.id = bits(id_bits)
+        self.key = bits(key_bits)
+
+
+def require_same_widths(cmd: Command, **bundles: Top | Read | Subtree | None) -> None:
+    for name, bundle in bundles.items():
+        if bundle and (len(bundle.id), len(bundle.key)) != (len(cmd.id), len(cmd.key)):
             raise ParameterError(f"{name} must have the same id_bits and key_bits as cmd")

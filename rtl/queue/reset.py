@@ -6,7 +6,7 @@ from copy import copy
 from myhdl import ResetSignal, always_comb, always_seq, block
 
 from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
-from spikeheap.rtl.queue.ports import Command, Read, Top
+from spikeheap.rtl.queue.ports import Command, Read, Subtree, Top
 
 
 def is_plain(rst: Wire) -> bool:
@@ -16,7 +16,14 @@ def is_plain(rst: Wire) -> bool:
 
 @block
 def adapt_reset(
-    clk: Wire, rst: Wire, cmd: Command, top: Top, read: Read, *, queue: Callable[..., Hardware]
+    clk: Wire,
+    rst: Wire,
+    cmd: Command,
+    top: Top,
+    read: Read,
+    *,
+    queue: Callable[..., Hardware],
+    **optional: Read | Subtree | None,
 ) -> Hardware:
     """Builds `queue` on a plain reset that is made of `rst`.
 
@@ -30,14 +37,19 @@ def adapt_reset(
         def invert() -> None:
             clear.next = not rst
 
-        return invert, queue(clk, clear, cmd, top, read)
+        return invert, queue(clk, clear, cmd, top, read, **optional)
 
     released = bits(2)
-    inner_cmd, inner_top, inner_read = copy(cmd), copy(top), copy(read)
+    inner_cmd, inner_top = copy(cmd), copy(top)
     inner_cmd.ready = ready = bit()
     inner_top.settled = settled = bit()
     inner_top.valid = filled = bit()
-    inner_read.valid = answering = bit()
+    inner, masks = {}, []
+    for name, bundle in {"read": read, **optional}.items():
+        if bundle:
+            inner[name] = copy(bundle)
+            inner[name].valid = bit()
+            masks.append(mask_flag(released, inner[name].valid, bundle.valid))
 
     @always_seq(clk.posedge, reset=rst)
     def release() -> None:
@@ -49,6 +61,14 @@ def adapt_reset(
         cmd.ready.next = ready and released[1]
         top.settled.next = settled and released[1]
         top.valid.next = filled and released[1]
-        read.valid.next = answering and released[1]
 
-    return release, mask, queue(clk, clear, inner_cmd, inner_top, inner_read)
+    return release, mask, masks, queue(clk, clear, inner_cmd, inner_top, **inner)
+
+
+@block
+def mask_flag(released: Wire, inner: Wire, outer: Wire) -> Hardware:
+    @always_comb
+    def mask() -> None:
+        outer.next = inner and released[1]
+
+    return mask

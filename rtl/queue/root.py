@@ -5,11 +5,21 @@ from myhdl import always, always_comb, block, concat
 from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
 from spikeheap.rtl.queue.joint import Joint, Shape
 from spikeheap.rtl.queue.order import precedes
-from spikeheap.rtl.queue.ports import POP, READ, SET, Command, Top
+from spikeheap.rtl.queue.ports import POP, READ, SET, Command, Read, Top
 
 
 @block
-def root(clk: Wire, rst: Wire, cmd: Command, top: Top, below: Joint, *, shape: Shape) -> Hardware:
+def root(
+    clk: Wire,
+    rst: Wire,
+    cmd: Command,
+    top: Top,
+    below: Joint,
+    *,
+    shape: Shape,
+    popped: Read | None,
+    evict: Wire,
+) -> Hardware:
     """With nothing to fetch, both tokens decide on the clock after a command is taken. A hole is
     filled on the next, and on the third the top is settled and a command is welcome.
     """
@@ -35,7 +45,7 @@ def root(clk: Wire, rst: Wire, cmd: Command, top: Top, below: Joint, *, shape: S
         if idle:
             element.next = concat(cmd.id, False, cmd.key)
             element.next[key] = cmd.op == SET
-            popping.next = cmd.op == POP
+            popping.next = cmd.op == POP or evict
             reading.next = cmd.op == READ
         deciding.next = idle and cmd.valid
         below.go.next = deciding
@@ -62,4 +72,14 @@ def root(clk: Wire, rst: Wire, cmd: Command, top: Top, below: Joint, *, shape: S
             deciding.next = False
             below.go.next = False
 
-    return order, wires, step
+    if not popped:
+        return order, wires, step
+
+    @always_comb
+    def report() -> None:
+        popped.valid.next = deciding and popping
+        popped.found.next = node[key]
+        popped.id.next = node[width:ident]
+        popped.key.next = node[key:]
+
+    return order, wires, step, report

@@ -26,6 +26,9 @@ def shq(
     *,
     wrap: bool = False,
     layout: str = "compact",
+    popped: Read | None = None,
+    evict: Wire = False,
+    stamp_bits: int = 0,
 ) -> Hardware:
     """A priority queue with one place for each ID. It takes any command every 3 clocks.
 
@@ -35,16 +38,18 @@ def shq(
     """
     require_choice("layout", layout, LAYOUTS)
     require_choice("wrap", wrap, (False, True))
-    shape = Shape(id_bits=len(cmd.id), key_bits=len(cmd.key), wrap=wrap)
-    require_same_widths(cmd, top, read)
+    # For the scheduler: a SET of an absent ID pops the top first if `evict` is high.
+    shape = Shape(id_bits=len(cmd.id), key_bits=len(cmd.key), wrap=wrap, stamp_bits=stamp_bits)
+    require_same_widths(cmd, top=top, read=read, popped=popped)
     if not is_plain(rst):
-        return adapt_reset(clk, rst, cmd, top, read, queue=partial(shq, wrap=wrap, layout=layout))
+        plain = partial(shq, wrap=wrap, layout=layout, evict=evict, stamp_bits=stamp_bits)
+        return adapt_reset(clk, rst, cmd, top, read, queue=plain, popped=popped)
 
     compact = layout == "compact"
     last = shape.id_bits - 1 if compact else shape.id_bits
     joints = [Joint(shape, number) for number in range(last + 1)]
 
-    parts = [root(clk, rst, cmd, top, joints[0], shape=shape)]
+    parts = [root(clk, rst, cmd, top, joints[0], shape=shape, popped=popped, evict=evict)]
     for number in range(1, last + 1):
         above, below, shares = joints[number - 1], joints[number], compact and number == last
         parts.append(level(clk, rst, above, below, shape=shape, number=number, shares=shares))

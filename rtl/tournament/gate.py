@@ -3,7 +3,7 @@
 from myhdl import always, always_comb, block, concat
 
 from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
-from spikeheap.rtl.queue.ports import DELETE, POP, READ, SET, Command, Top
+from spikeheap.rtl.queue.ports import DELETE, POP, READ, SET, Command, Read, Top
 from spikeheap.rtl.tournament.tier import Path
 
 
@@ -19,7 +19,15 @@ class Access(Path):
 
 @block
 def gate(
-    clk: Wire, rst: Wire, cmd: Command, top: Top, access: Access, root: Wire, *, clocks: int
+    clk: Wire,
+    rst: Wire,
+    cmd: Command,
+    top: Top,
+    access: Access,
+    root: Wire,
+    *,
+    clocks: int,
+    popped: Read | None,
 ) -> Hardware:
     """`root` shows an update so many `clocks` after its `access`.
 
@@ -67,4 +75,14 @@ def gate(
             popping.next = False
             access.reading.next = False
 
-    return wires, step
+    if not popped:
+        return wires, step
+
+    @always_comb
+    def report() -> None:
+        popped.valid.next = popping and calm[quiet]
+        popped.found.next = root[key]
+        popped.id.next = root[width:ident_at]
+        popped.key.next = root[key:]
+
+    return wires, step, report

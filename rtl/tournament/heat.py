@@ -39,11 +39,19 @@ def _groups(group: range) -> Iterator[range]:
 
 @block
 def before(
-    a: Wire, b: Wire, first: Wire, *, key_bits: int, wrap: bool, tie_bits: int = 0
+    a: Wire,
+    b: Wire,
+    first: Wire,
+    *,
+    key_bits: int,
+    wrap: bool,
+    tie_bits: int = 0,
+    stamp_bits: int = 0,
 ) -> Hardware:
     """Whether `a` comes strictly before `b`, by key and then by the top `tie_bits` of the IDs."""
-    shape = Shape(id_bits=len(a) - key_bits - 1, key_bits=key_bits, wrap=wrap)
-    return precedes(a, b, first, shape=shape, tie_bits=tie_bits, skip=shape.id_bits - tie_bits)
+    id_bits = len(a) - key_bits - 1
+    shape = Shape(id_bits=id_bits, stamp_bits=stamp_bits, key_bits=key_bits, wrap=wrap)
+    return precedes(a, b, first, shape=shape, tie_bits=tie_bits, skip=id_bits - tie_bits)
 
 
 @block
@@ -57,6 +65,7 @@ def judge(
     clocks: int,
     tie_bits: int = 0,
     upsets: Upsets | None = None,
+    stamp_bits: int = 0,
 ) -> Hardware:
     """`heat` follows `entries` by 0 or 1 `clocks`. The lowest valid entry wins, if there is one.
 
@@ -68,16 +77,13 @@ def judge(
         parts.append(delay(clk, entry, heat.entries[number], clocks=clocks))
 
     verdicts = {}
+    order = {"key_bits": key_bits, "wrap": wrap, "tie_bits": tie_bits, "stamp_bits": stamp_bits}
     for a, b in combinations(range(len(entries)), 2):
         if upsets and (a, b) in upsets:
             upset = upsets[a, b]
         else:
             upset = bit()
-            parts.append(
-                before(
-                    entries[b], entries[a], upset, key_bits=key_bits, wrap=wrap, tie_bits=tie_bits
-                )
-            )
+            parts.append(before(entries[b], entries[a], upset, **order))
         verdicts[a, b] = bit()
         parts.append(
             duel(clk, entries[a], entries[b], upset, verdicts[a, b], valid=key_bits, clocks=clocks)

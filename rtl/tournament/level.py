@@ -19,6 +19,7 @@ def level(
     key_bits: int,
     wrap: bool,
     below: Heat | None = None,
+    stamp_bits: int = 0,
 ) -> Hardware:
     """Stores an entry on any clock, and holds a heat of that node and its siblings.
 
@@ -33,7 +34,7 @@ def level(
     words = tuple(bits(len(entry)) for _ in heat.entries)
     rivals = tuple(bits(len(entry) + tier.fan_bits) for _ in words)
     own = len(rivals) - 1
-    order = {"key_bits": key_bits, "wrap": wrap}
+    order = {"key_bits": key_bits, "wrap": wrap, "stamp_bits": stamp_bits}
 
     parts = [follow(clk, trail), place_on_top(node, entry, rivals[own])]
     for number, word in enumerate(words):
@@ -62,9 +63,7 @@ def place_on_top(node: Wire, entry: Wire, labelled: Wire) -> Hardware:
 
 
 @block
-def foresee(
-    node: Wire, below: Heat, rival: Wire, first: Wire, *, key_bits: int, wrap: bool
-) -> Hardware:
+def foresee(node: Wire, below: Heat, rival: Wire, first: Wire, **order: int) -> Hardware:
     """Whether the winner of `below`, as the entry of `node`, comes before `rival`."""
     fan = len(rival) - len(below.entries[0])
     outcomes = tuple(bit() for _ in below.entries)
@@ -72,5 +71,5 @@ def foresee(
     for entry, outcome in zip(below.entries, outcomes, strict=True):
         labelled = bits(len(rival))
         parts.append(place_on_top(node, entry, labelled))
-        parts.append(before(labelled, rival, outcome, key_bits=key_bits, wrap=wrap, tie_bits=fan))
+        parts.append(before(labelled, rival, outcome, tie_bits=fan, **order))
     return parts

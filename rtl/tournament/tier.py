@@ -34,11 +34,13 @@ class Tier:
     """The level has 2^`node_bits` nodes."""
     clocks: int = 2
     """From an entry to the winner: 2, or 1 for a slower clock."""
+    root_bits: int = 0
+    """The tree ends in 2^`root_bits` roots."""
 
     @property
     def fan_bits(self) -> int:
         """Siblings differ in so many low bits. Only the top level can have just two."""
-        return min(2, self.node_bits)
+        return min(2, self.node_bits - self.root_bits)
 
     @property
     def groups(self) -> int:

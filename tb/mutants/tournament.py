@@ -24,7 +24,7 @@ FAULTS = {
         ("key_bits=key_bits, wrap=wrap)\n", "key_bits=key_bits, wrap=False)\n", SMALL),
     ],
     "tournament/level.py": [
-        ("wrap=wrap, tie_bits=fan", "wrap=wrap, tie_bits=0", DEEP),
+        ("outcome, tie_bits=fan", "outcome, tie_bits=0", DEEP),
         ("pick(below, outcomes, first)", "pick(below, outcomes[::-1], first)", DEEP),
     ],
     "tournament/nodes.py": [

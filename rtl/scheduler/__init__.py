@@ -1,0 +1,1 @@
+"""The packet scheduler, a layer over the two queues. Start at `scheduler`."""
