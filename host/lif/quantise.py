@@ -3,7 +3,9 @@
 Each neuron gets a scale of its own, a power of two, so that sums of simple fractions stay exact.
 """
 
+import logging
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -25,6 +27,7 @@ from spikeheap.golden.lif.neuron import (
     TO_VALUE,
     Neurons,
 )
+from spikeheap.lif.precision import Weights, distortion, inexact
 
 MAX_NEURONS = 65536
 MAX_CLASSES = 2048
@@ -39,6 +42,8 @@ _SUM_ROOM = 16
 """All of a neuron's weights together stay within so many times the range of a level."""
 _AT_ONCE = 1 << 16
 """Synapses in a block of work."""
+
+log = logging.getLogger("spikeheap")
 
 
 class LimitError(InputError):
@@ -120,6 +125,8 @@ class Quantised(Network):
     """Shape (neurons, 3): the stored value of 1 in each channel."""
     vanished: Ints
     """The connections, as they were numbered, whose weight was not 0 but rounds to it."""
+    inexact: Ints
+    """Likewise, all whose weight is off by more than 1%."""
 
     def potentials(self, stored: Ints, neurons: ArrayLike | slice = slice(None)) -> Floats:
         """The last axis of `stored` runs over `neurons`."""
@@ -155,9 +162,13 @@ def exact_step(dt: float, tau_m: ArrayLike, tau_syn: ArrayLike = np.inf) -> tupl
 
 
 def quantise(
-    cells: Cells, connections: Connections | None = None, *, room: tuple[float, float] = ROOM
+    cells: Cells,
+    connections: Connections | None = None,
+    *,
+    room: tuple[float, float] = ROOM,
+    warn: bool = True,
 ) -> Quantised:
-    """Raises `LimitError` for what no engine can hold."""
+    """Raises `LimitError` for what no engine can hold. With `warn` it logs a `distortion`."""
     c = _checked(cells)
     source, target, weight, delay, channel = _columns(connections or Connections(), cells.count)
     classes, kind = _classes(c)
@@ -202,17 +213,37 @@ def quantise(
     )
 
     scales = scale[:, None] / units
-    stored, vanished = np.empty(len(source), np.int32), [np.empty(0, np.int64)]
-    for part in blocks(len(source), _AT_ONCE):
-        stored[part] = np.rint(weight[part] * _of(scales, target[part], channel[part]))
-        vanished.append(part.start + np.flatnonzero((stored[part] == 0) & (weight[part] != 0)))
+    stored, off = _stored(Weights(source, target, channel, weight), scales, warn)
+    vanished = off[stored[off] == 0]
     if (order := _order(source, delay)) is None:
         source, target, delay = (_own(column) for column in (source, target, delay))
         synapses = Synapses(source, target, stored, delay, channel.copy())
     else:
         stored = stored[order]
         synapses = Synapses(source[order], target[order], stored, delay[order], channel[order])
-    return Quantised(records, classes, synapses, origin, scales, np.concatenate(vanished))
+    return Quantised(records, classes, synapses, origin, scales, vanished, off)
+
+
+def _stored(given: Weights, scales: Floats, warn: bool) -> tuple[NDArray[np.int32], Ints]:
+    """The weights in fixed point, and which of them are inexact."""
+    parts = blocks(len(given.source), _AT_ONCE)
+
+    def scaled() -> Iterator[Weights]:
+        for part in parts:
+            source, target, channel, weight = (column[part] for column in given)
+            yield Weights(source, target, channel, weight * _of(scales, target, channel))
+
+    stored, found = np.empty(len(given.source), np.int32), [np.empty(0, np.int64)]
+    for part, weights in zip(parts, scaled(), strict=True):
+        stored[part] = np.rint(weights.exact)
+        found.append(part.start + inexact(weights.exact))
+    off = np.concatenate(found)
+    if warn and len(off) and (bad := distortion(scaled, len(scales))):
+        log.warning(
+            f"{bad.many:,} of the weights are {bad}: neuron {bad.target:,} takes them in steps of "
+            f"{1 / scales[bad.target, bad.channel]:.2g}, to leave room for larger values"
+        )
+    return stored, off
 
 
 def _of(table: Floats, neurons: NDArray, channels: NDArray) -> Floats:

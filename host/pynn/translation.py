@@ -9,6 +9,7 @@ import numpy as np
 
 from spikeheap.golden.lif.classes import LEAST_PULL
 from spikeheap.golden.lif.neuron import HIGHEST, LEVELS, POTENTIAL, Neurons
+from spikeheap.lif.precision import Weights, distortion
 from spikeheap.lif.quantise import (
     MAX_REFRACTORY,
     Cells,
@@ -151,7 +152,7 @@ class Translation:
             reach = self._drive_reach(injected, np.where(np.isfinite(values), values, 0))
             whole = replace(cells, threshold=values, reach=np.maximum(reach, room))
             with circuit.naming():
-                return quantise(whole, connections, room=(_LEAST_ROOM, _LEAST_ROOM))
+                return quantise(whole, connections, room=(_LEAST_ROOM, _LEAST_ROOM), warn=False)
 
         # Potentials are counted from the threshold, so a distant one costs precision. It is left
         # out if the potential would saturate, which is reported, before it got there.
@@ -159,8 +160,8 @@ class Translation:
         self.network = with_thresholds(np.where(distant, np.inf, threshold))
         if (within := distant & (threshold <= self.room())).any():
             self.network = with_thresholds(np.where(distant & ~within, np.inf, threshold))
-        for projection in circuit.projections if len(self.network.vanished) else ():
-            self._report_vanished(projection)
+        for projection in circuit.projections if len(self.network.inexact) else ():
+            self._report_inexact(projection)
         self._report_coarse(neurons)
 
     def offsets(self) -> np.ndarray:
@@ -211,18 +212,30 @@ class Translation:
             )
         return ticks
 
-    def _report_vanished(self, projection: Any) -> None:
-        scales, lost = self.network.scales, [np.empty(0, np.int64)]
-        for block in wiring.blocks_of(projection, self.gains, self._exponential):
-            stored = np.rint(block.weight * scales.take(block.place))
-            lost.append(block.place[(stored == 0) & (block.weight != 0)])
-        if len(places := np.concatenate(lost)):
-            cell, channel = place = divmod(places[0], len(LEVELS))
+    def _report_inexact(self, projection: Any) -> None:
+        scales = self.network.scales
+
+        def scaled() -> Iterator[Weights]:
+            for block in wiring.blocks_of(projection, self.gains, self._exponential):
+                exact = block.weight * scales.take(block.place)
+                yield Weights(block.source, block.target, block.channel, exact)
+
+        def tell(many: int, fault: str, cell: int, channel: int) -> None:
+            step = 1 / (scales[cell, channel] * self.gains[cell, channel])
             warn(
-                f"{len(places):,} of the weights of {projection._name} round to 0: "
+                f"{many:,} of the weights of {projection._name} {fault}: "
                 f"{self._circuit.owners(cell)[0].label!r} takes them in steps of "
-                f"{1 / (scales[place] * self.gains[place]):.2g} {'nA' if channel else 'mV'}"
+                f"{step:.2g} {'nA' if channel else 'mV'}"
             )
+
+        lost = [np.empty((0, 2), np.int64)]
+        for _, target, channel, exact in scaled():
+            gone = (np.rint(exact) == 0) & (exact != 0)
+            lost.append(np.column_stack((target[gone], channel[gone])))
+        if len(places := np.concatenate(lost)):
+            tell(len(places), "round to 0", *places[0])
+        elif bad := distortion(scaled, len(scales)):
+            tell(bad.many, f"are {bad}", bad.target, bad.channel)
 
     def _report_coarse(self, neurons: np.ndarray) -> None:
         step = 1 / self.network.scales[:, POTENTIAL]

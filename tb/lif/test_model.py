@@ -72,6 +72,59 @@ def test_subtraction_fires_once_a_tick_and_strict_needs_more_than_the_threshold(
         assert run(cells, 6, [(1, 0, POTENTIAL, 3)])[0] == expected
 
 
+@pytest.mark.parametrize("subtract", [True, False])
+def test_a_repeating_neuron_fires_once_for_each_threshold_and_sends_each_spike(subtract):
+    given, v, counts = np.random.default_rng(1).integers(-16, 48, 40) / 8, 0, []
+    for x in given:
+        counts.append(max((v := v + x) // 1.5, 0))
+        v = v - 1.5 * counts[-1] if subtract or not counts[-1] else 0
+    cells = Cells(
+        count=2, threshold=[np.inf, 1.5], reset=1.5 * subtract, subtract=subtract, repeating=True
+    )
+    inputs = [(tick, 1, POTENTIAL, x) for tick, x in enumerate(given, 1)]
+    spikes, heard = run(cells, 41, inputs, Connections(source=1, target=0, weight=1))
+    assert spikes == np.repeat(np.arange(1, 41), np.array(counts, int)).tolist()
+    assert max(counts) > 3 and np.diff(heard)[1:].tolist() == counts
+
+
+def test_a_twin_neuron_raises_the_threshold_after_a_tick_that_ends_above_it():
+    """This is snnTorch's subtraction with `reset_delay=False`."""
+    given, b, v, expected = np.random.default_rng(1).normal(0.7, 1.2, 300), 0.9, 0, []
+    for tick, x in enumerate(given, 1):
+        v, limit = b * v + x, 1 + (v > 1)
+        if v > limit:
+            v, expected = v - 1, [*expected, tick]
+    cells = Cells(count=2, decay=b, threshold=[1, 2], reset=[1, 0], subtract=True, strict=True)
+    wiring = Connections(
+        source=[0, 1, 1, 1, 1], target=[1, 0, 0, 1, 1], weight=[-b, -1, b, 1, -b],
+        delay=[1, 1, 2, 1, 2],
+    )  # fmt: skip
+    network = quantise(cells, wiring)
+    inputs = network.inputs(np.arange(1, 301)[:, None], [0, 1], POTENTIAL, given[:, None])
+    spikes = open_engine("golden", network).advance(300, inputs).spikes
+    assert spikes[spikes[:, 1] == 0, 0].tolist() == expected
+
+
+@pytest.mark.parametrize("period", [1, 2, 8, 55])
+def test_frequent_arrivals_neither_drag_nor_stall_a_level(period):
+    """In a tick each level moves by less than a unit."""
+    network = quantise(Cells(count=2, decay=[0.9995, 0], decay_e=0.9995, decay_i=0.9995))
+    first = network.records
+    first["bias"][0], first["excitatory"][1], first["inhibitory"][1] = 900, 900, -900
+    engine = open_engine("golden", network)
+    engine.advance(1500, [(t, n, POTENTIAL, 0) for t in range(1, 1500, period) for n in (0, 1)])
+    state, left = engine.state(), 900 * 0.9995**1500
+    levels = state["potential"][0], state["excitatory"][1], state["inhibitory"][1]
+    assert levels == pytest.approx((900 - left, left, -left), abs=3)
+
+
+def test_what_a_prompt_current_adds_at_once_is_right_on_average():
+    network, weights = quantise(Cells(count=1, decay_e=0.8, prompt=True)), range(400)
+    engine, unit = open_engine("golden", network), network.classes.unit[0, 0]
+    engine.advance(1, [(1, 0, EXCITATORY, weight) for weight in weights])
+    assert unit < 1 and engine.state()["potential"] == sum(weights) * unit
+
+
 def test_a_prompt_current_acts_in_the_tick_of_its_arrival():
     for prompt, expected in ((True, [0, 1, 1, 0.75]), (False, [0, 0, 1, 1])):
         cells = Cells(count=1, decay=0.5, decay_i=0.5, prompt=prompt)
@@ -128,9 +181,11 @@ def test_neither_the_bound_nor_looking_nor_pausing_changes_a_spike(make):
     assert np.array_equal(plain.state(), brute.state())
 
 
-def test_a_neuron_that_rests_at_its_threshold_never_fires_from_below():
-    cells = Cells(count=1, decay=0.5, drive=0.5, threshold=1)
-    assert not len(open_engine("golden", quantise(cells)).advance(100_000).spikes)
+@pytest.mark.parametrize("engine", ["golden", "cpu"])
+def test_a_neuron_that_rests_at_its_threshold_never_fires_from_below(engine):
+    cells = Cells(count=2, decay=0.5, drive=0.5, threshold=1)
+    inputs = [(tick, 1, POTENTIAL, 0) for tick in range(1, 200)]
+    assert not len(open_engine(engine, quantise(cells)).advance(100_000, inputs).spikes)
 
 
 @pytest.mark.parametrize(
@@ -139,6 +194,7 @@ def test_a_neuron_that_rests_at_its_threshold_never_fires_from_below():
         ({"count": 2**24 + 1}, {}, "1 to 16,777,216 neurons", 2**24),
         ({"decay": [1, 1.5, 1]}, {}, "decay must be from 0 to 1, not 1.5", 1),
         ({"drive": [0, 0, np.nan]}, {}, "drive must be finite", 2),
+        ({"threshold": 1, "reset": [0, 1, 0], "repeating": True}, {}, "2.-19 of its range", 1),
         ({"refractory": 70000}, {}, "refractory period in ticks .* to 65,534", 0),
         ({"count": 2**20 + 1, "decay": np.linspace(0, 1, 2**20 + 1)}, {}, "576 different", 2**20),
         ({}, {"source": [0, 1], "target": [1, 2], "delay": 65536}, "to 65,535, not 65536", 1),
@@ -160,6 +216,29 @@ def test_weights_keep_16_bits_and_those_that_vanish_are_told():
     assert (network.synapses.weight / network.scales[0, 0])[2:] == pytest.approx(
         weights[2:], 2**-16
     )
+
+
+@pytest.mark.parametrize(
+    ("small", "told"),
+    [
+        (np.s_[0, :0], ""),
+        (np.s_[0, 0], ""),
+        (np.s_[7], "600 of the weights"),
+        (np.s_[:, 9], "neuron 9 takes them"),
+        (np.s_[::20, ::20], "900 of the weights are off by more than 1%, the worst by 25%"),
+    ],
+    ids=["a tail", "one more", "a source", "a target", "many"],
+)
+def test_inexact_weights_are_told_unless_a_few_are_lost_among_the_rest(small, told, caplog):
+    weights = np.random.default_rng(3).normal(0, 0.05, (600, 600))
+    source, target = np.indices(weights.shape)
+    cells, room = Cells(count=600, threshold=1), (512, 512)
+    if told:
+        weights[abs(weights) < 1e-4] = 0
+    weights[small] = 0.8 / quantise(cells, room=room).scales[0, POTENTIAL]
+    wiring = Connections(source=source, target=target, weight=weights)
+    assert len(quantise(cells, wiring, room=room).inexact)
+    assert told in caplog.text and len(caplog.records) == bool(told)
 
 
 @pytest.mark.parametrize("ordered", [False, True])

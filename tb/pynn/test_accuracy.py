@@ -137,6 +137,20 @@ def test_the_check_tells_the_clearing_neuron_from_the_usual_one(monkeypatch):
         check(ours("clearing"), expected)
 
 
+@pytest.mark.parametrize("dt", [0.1, 0.01])
+def test_input_of_no_weight_does_not_move_a_late_spike(dt):
+    """The silent synapses make the format coarse. The exact time is tau_m ln 16."""
+    sim.setup(timestep=dt)
+    cell = sim.Population(1, sim.IF_curr_exp(tau_m=1000.0, i_offset=0.016))
+    cell.record("spikes")
+    silent = sim.Population(1000, sim.SpikeSourceArray())
+    noise = sim.Population(1, sim.SpikeSourcePoisson(rate=20_000.0))
+    for sources, weight in ((silent, 0.1), (noise, 0.0)):
+        sim.Projection(sources, cell, sim.AllToAllConnector(), sim.StaticSynapse(weight=weight))
+    sim.run(3000.0)
+    assert trains(cell) == [[pytest.approx(1000 * np.log(16), abs=0.3)]]
+
+
 @pytest.mark.long
 @pytest.mark.filterwarnings("ignore::pyparsing.PyparsingDeprecationWarning")
 @pytest.mark.parametrize("name", ["20, 5, 10 ms", "delta, 20 ms", "clearing"])

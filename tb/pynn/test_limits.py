@@ -87,6 +87,17 @@ def test_a_limit_names_its_population_and_leaves_the_network_to_be_mended(parame
     assert trains(cell) == [[27.8]]
 
 
+def test_a_weight_that_is_off_by_more_than_a_hundredth_is_reported():
+    cell = sim.Population(1, sim.IF_curr_delta(tau_m=1000.0), label="cell")
+    sources = sim.Population(1001, sim.SpikeSourcePoisson(rate=1000.0))
+    weights = np.append(np.full(1000, 0.1), 2.5e-5)[:, None]
+    sim.Projection(sources, cell, sim.AllToAllConnector(), sim.StaticSynapse(weight=weights))
+    message = "1 of the weights .* more than 1%, the worst by 22%: 'cell' .* steps of 1.5e-05 mV"
+    with pytest.warns(UserWarning, match=message) as caught:
+        sim.run(1.0)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
 def test_a_weight_that_rounds_to_nothing_is_reported():
     driven(sim.IF_curr_exp(), 0.1)
     driven(sim.IF_curr_delta(), np.array([[1.0, 1e-9]]))
