@@ -8,6 +8,7 @@ from spikeheap.rtl.lif.design import LifDesign
 from spikeheap.rtl.oscillator.board import BoardDesign
 from spikeheap.rtl.oscillator.design import CoreDesign
 from spikeheap.rtl.queue.design import QueueDesign
+from spikeheap.rtl.scheduler.design import SchedulerDesign
 from spikeheap.rtl.tournament.leaves import leaf_clocks
 from spikeheap.rtl.tournament.tournament import top_clocks
 from spikeheap.tb.queue.contract import timing
@@ -15,6 +16,12 @@ from spikeheap.tb.queue.contract import timing
 RANGES = [
     (QueueDesign, {"key_bits": 4}, "id_bits", 2, 20),
     (QueueDesign, {"id_bits": 4}, "key_bits", 1, 64),
+    (SchedulerDesign, {}, "entries", 1, 2**20),
+    (SchedulerDesign, {}, "rank_bits", 1, 64),
+    (SchedulerDesign, {}, "data_bits", 1, 1024),
+    (SchedulerDesign, {"entries": 256}, "queues", 1, 256),
+    (SchedulerDesign, {}, "arrival_bits", 0, 64),
+    (SchedulerDesign, {}, "generation_bits", 1, 32),
     (CoreDesign, {}, "neurons", 1, 2**20),
     (CoreDesign, {"neurons": 16}, "synapses", 0, 2**20),
     (CoreDesign, {}, "time_bits", 4, 16),

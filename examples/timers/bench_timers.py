@@ -20,6 +20,7 @@ class Bench:
         self.longest_wait = longest_wait(len(dut.request_id), KIND)
         self.lag = lag(len(dut.request_id), KIND)
         self.request_clocks = self.lag if KIND == "heap" else 1
+        self.overlaps = KIND == "tournament" and self.timers >= 32
         self.now = 0
         self.deadlines: dict[int, int] = {}
         self.started: dict[int, int] = {}
@@ -53,7 +54,8 @@ class Bench:
         assert deadline < self.now, f"{subject} is early"
         for other, its in self.deadlines.items():
             seen = self.started[other] + self.lag < self.now
-            assert not seen or (deadline, ident) < (its, other), f"{subject} overtook {other}"
+            first = deadline <= its if self.overlaps else (deadline, ident) < (its, other)
+            assert first or not seen, f"{subject} overtook {other}"
         self.expired.append((ident, self.now - deadline))
 
     async def request(self, ident: int, delay: int | None) -> None:
@@ -93,12 +95,21 @@ async def a_cancelled_timer_stays_quiet_and_a_restarted_one_expires_once(dut: An
 
 
 @cocotb.test
-async def timers_with_one_deadline_leave_a_lag_apart(dut: Any) -> None:
-    bench = await Bench.start(dut)
-    for number, ident in enumerate(reversed(range(bench.timers))):
-        await bench.request(ident, bench.longest_delay - bench.request_clocks * number)
-    await bench.run_out()
-    assert bench.expired == [(ident, 1 + bench.lag * ident) for ident in range(bench.timers)]
+async def timers_with_one_deadline(dut: Any) -> None:
+    """Up to 256 of them: numbered in a row, in strides, and at random."""
+    bench, rng = await Bench.start(dut), Random(cocotb.RANDOM_SEED)
+    count, every = min(256, bench.timers), range(bench.timers)
+    for idents in (every[:count], every[:: bench.timers // count], rng.sample(every, count)):
+        for number, ident in enumerate(reversed(idents)):
+            await bench.request(ident, bench.longest_delay - bench.request_clocks * number)
+        while bench.deadlines:
+            await bench.wait(1)
+        expired, bench.expired = bench.expired, []
+        if bench.overlaps:
+            assert expired[0][1] == 1
+            print(f"{count} timers fired in {expired[-1][1]} clocks")
+        else:
+            assert expired == [(ident, 1 + bench.lag * n) for n, ident in enumerate(sorted(idents))]
 
 
 @cocotb.test

@@ -4,12 +4,9 @@ from dataclasses import dataclass
 
 from myhdl import always, always_comb, block, concat, modbv
 
-from spikeheap.rtl.common.plumbing import delay
 from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
 from spikeheap.rtl.queue.design import QueueDesign
-from spikeheap.rtl.queue.ports import DELETE, SET, Command, Read, Top
-from spikeheap.rtl.queue.shq import CLOCKS_A_COMMAND
-from spikeheap.rtl.tournament.tournament import top_clocks
+from spikeheap.rtl.queue.ports import DELETE, SET, Command, Read, Subtree, Top
 
 
 class Request:
@@ -36,7 +33,7 @@ class Expiry:
 
 def lag(id_bits: int, kind: str) -> int:
     """The clocks that a command takes to reach the queue's top."""
-    return CLOCKS_A_COMMAND if kind == "heap" else top_clocks(id_bits)
+    return QueueDesign(id_bits=id_bits, key_bits=1, kind=kind).constants["TOP_CLOCKS"]
 
 
 def longest_wait(id_bits: int, kind: str = "heap") -> int:
@@ -44,10 +41,35 @@ def longest_wait(id_bits: int, kind: str = "heap") -> int:
     return lag(id_bits, kind) * (1 << id_bits) + 1
 
 
+def queue_for(id_bits: int, delay_bits: int, kind: str) -> QueueDesign:
+    """Deadlines wrap, and the live ones must lie less than half their range apart."""
+    key_bits = ((1 << delay_bits) + longest_wait(id_bits, kind)).bit_length() + 1
+    subtrees = kind == "tournament" and id_bits >= 5
+    return QueueDesign(id_bits=id_bits, key_bits=key_bits, wrap=True, kind=kind, subtrees=subtrees)
+
+
 @block
-def unchanged(clk: Wire, cmd: Command, top: Top, current: Wire, *, clocks: int) -> Hardware:
-    """A tournament's top is so many `clocks` old. Its entry is `current` if no command since has
-    named its ID."""
+def scatter(plain: Wire, mixed: Wire, *, digit_bits: int) -> Hardware:
+    """The top digit, which names a subtree, becomes the XOR of all digits. So timers that are
+    numbered in a row, or in strides, lie in different subtrees. Done twice, it is undone."""
+    width = len(plain)
+    low = width - digit_bits
+
+    @always_comb
+    def fold() -> None:
+        ident = modbv(0)[width:]
+        ident[:] = plain
+        for n in range(low):
+            ident[low + n % digit_bits] = ident[low + n % digit_bits] ^ plain[n]
+        mixed.next = ident
+
+    return fold
+
+
+@block
+def unchanged(clk: Wire, cmd: Command, shown: Wire, current: Wire, *, clocks: int) -> Hardware:
+    """What a tournament shows is so many `clocks` old. An entry is `current` if no command since
+    has named its ID."""
     width, younger = len(cmd.id), clocks - 1
     taken, idents = bits(younger), bits(width * younger)
 
@@ -63,10 +85,43 @@ def unchanged(clk: Wire, cmd: Command, top: Top, current: Wire, *, clocks: int) 
         current.next = True
         for age in range(younger):
             ident[:] = idents >> age * width
-            if taken[age] and ident == top.id:
+            if taken[age] and ident == shown:
                 current.next = False
 
     return remember, search
+
+
+@block
+def next_in_line(
+    clk: Wire,
+    rst: Wire,
+    cmd: Command,
+    top: Top,
+    subtree: Subtree,
+    first: Wire,
+    current: Wire,
+    *,
+    clocks: int,
+) -> Hardware:
+    """`first` is the top's ID. While that is out of date, it is that of each subtree's lowest entry
+    in turn, which counts as `current` only if it has the same deadline."""
+    top_current, subtree_current = bit(), bit()
+
+    @always(clk.posedge)
+    def scan() -> None:
+        subtree.index.next = 0 if rst else subtree.index + 1
+
+    @always_comb
+    def choose() -> None:
+        first.next = top.id if top_current else subtree.id
+        current.next = top_current or (subtree.valid and subtree_current and subtree.key == top.key)
+
+    return (
+        unchanged(clk, cmd, top.id, top_current, clocks=clocks),
+        unchanged(clk, cmd, subtree.id, subtree_current, clocks=clocks),
+        scan,
+        choose,
+    )
 
 
 @block
@@ -78,19 +133,28 @@ def timers(
     Expiries go before requests, so a timer never expires after a request to cancel it is taken.
     """
     id_bits = len(request.id)
-    # Deadlines wrap, and the live ones must lie less than half their range apart.
-    key_bits = ((1 << len(request.delay)) + longest_wait(id_bits, kind)).bit_length() + 1
+    design = queue_for(id_bits, len(request.delay), kind)
+    key_bits, clocks = design.key_bits, design.constants["TOP_CLOCKS"]
     sign = key_bits - 1
     widths = {"id_bits": id_bits, "key_bits": key_bits}
-    cmd, top = Command(**widths), Top(**widths)
-    now, overdue_by, current, due = bits(key_bits), bits(key_bits), bit(), bit()
+    cmd, top, read = Command(**widths), Top(**widths), Read(**widths)
+    now, overdue_by, due = bits(key_bits), bits(key_bits), bit()
+    first, current, named, expiring = top.id, top.settled, request.id, top.id
 
-    design = QueueDesign(id_bits=id_bits, key_bits=key_bits, wrap=True, kind=kind)
-    queue = design.attach(clk, rst, cmd, top, Read(**widths))
-    if kind == "heap":
-        guard = delay(clk, top.settled, current, clocks=0)
+    if design.subtrees:
+        subtree, digit_bits = Subtree(**widths), design.constants["SUBTREE_BITS"]
+        first, current, named, expiring = bits(id_bits), bit(), bits(id_bits), bits(id_bits)
+        parts = [
+            design.attach(clk, rst, cmd, top, read, subtree=subtree),
+            next_in_line(clk, rst, cmd, top, subtree, first, current, clocks=clocks),
+            scatter(request.id, named, digit_bits=digit_bits),
+            scatter(first, expiring, digit_bits=digit_bits),
+        ]
     else:
-        guard = unchanged(clk, cmd, top, current, clocks=lag(id_bits, kind))
+        parts = [design.attach(clk, rst, cmd, top, read)]
+        if kind == "tournament":
+            current = bit()
+            parts.append(unchanged(clk, cmd, first, current, clocks=clocks))
 
     @always_comb
     def subtract() -> None:
@@ -105,16 +169,16 @@ def timers(
         request.ready.next = cmd.ready and not due
         cmd.valid.next = due or request.valid
         cmd.op.next = DELETE if due or request.cancel else SET
-        cmd.id.next = top.id if due else request.id
+        cmd.id.next = first if due else named
         cmd.key.next = now + request.delay
 
     @always(clk.posedge)
     def step() -> None:
         now.next = 0 if rst else now + 1
         expiry.valid.next = due and cmd.ready and not rst
-        expiry.id.next = top.id
+        expiry.id.next = expiring
 
-    return queue, guard, subtract, compare, choose, step
+    return parts, subtract, compare, choose, step
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,9 +6,10 @@ from spikeheap.rtl.lif.design import LifDesign
 from spikeheap.rtl.oscillator.design import CoreDesign
 from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.rtl.queue.shq import CLOCKS_A_COMMAND
+from spikeheap.rtl.scheduler.design import SchedulerDesign
 
 Figures = dict[str, int | float | str | None]
-Routable = QueueDesign | CoreDesign | LifDesign
+Routable = QueueDesign | SchedulerDesign | CoreDesign | LifDesign
 
 
 def routed(design: Routable, *, seed: int = 1) -> Figures:
@@ -39,6 +40,8 @@ def _operation(design: Routable) -> tuple[str, float]:
     """What the design's speed is counted in, and the clocks that one takes."""
     if isinstance(design, QueueDesign):
         return ("command", CLOCKS_A_COMMAND) if design.kind == "heap" else ("update", 1)
+    if isinstance(design, SchedulerDesign):
+        return "packet", rates.clocks_per_packet(design)
     if isinstance(design, LifDesign):
         return "synapse", rates.clocks_per_synapse(design)
     if design.grid:

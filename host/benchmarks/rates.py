@@ -17,6 +17,7 @@ from spikeheap.oscillator.settings import Settings
 from spikeheap.rtl.lif.design import LifDesign
 from spikeheap.rtl.oscillator.design import CoreDesign
 from spikeheap.rtl.queue.design import QueueDesign
+from spikeheap.rtl.scheduler.design import SchedulerDesign
 from spikeheap.settings import Options
 
 
@@ -50,6 +51,15 @@ def clocks_per_synapse(core: LifDesign) -> float:
         spikes = engine.advance(101).spikes
         assert engine.clocks is not None
         return engine.clocks / (fan_out * len(spikes))
+
+
+def clocks_per_packet(scheduler: SchedulerDesign) -> float:
+    """Under Icarus, for a push and a pop, with the queues pushed at random and popped in turn."""
+    from spikeheap.tb.scheduler import bench
+
+    with contextlib.redirect_stdout(io.StringIO()):
+        log = bench.run(scheduler, "bench_rate")
+    return float(re.findall(r"clocks a packet: (\S+)", log)[0])
 
 
 def clocks_per_command(queue: QueueDesign, pop_shares: Sequence[float]) -> list[float]:

@@ -12,6 +12,7 @@ from spikeheap.settings import QUEUES, Options
 
 _DESIGNS = {
     "queue": "spikeheap.rtl.queue.design:QueueDesign",
+    "scheduler": "spikeheap.rtl.scheduler.design:SchedulerDesign",
     "core": "spikeheap.rtl.oscillator.design:CoreDesign",
     "lif": "spikeheap.rtl.lif.design:LifDesign",
 }
@@ -54,7 +55,17 @@ def add_designs(
         help="heap, the SHQ, takes any command every 3 clocks; tournament takes an update on "
         "every clock, but a POP is slow (default %(default)s)",
     )
+    queue.add_argument(
+        "--subtrees",
+        action="store_true",
+        help="tournament: add ports that show the lowest entry of any of its 8 or 16 subtrees",
+    )
     add_common(queue)
+
+    summary = "the packet scheduler"
+    scheduler = designs.add_parser("scheduler", help=summary, description=parser.description)
+    _add_scheduler_sizes(scheduler)
+    add_common(scheduler)
 
     core = designs.add_parser(
         "core", help="the core of oscillators", description=parser.description
@@ -71,6 +82,32 @@ def add_designs(
     lif.add_argument("--name", default="lif_core", help="the module's name (default %(default)s)")
     add_common(lif)
     return designs.choices
+
+
+def _add_scheduler_sizes(scheduler: argparse.ArgumentParser) -> None:
+    _number(scheduler, "--entries", "entries of all queues together, up to 2^20", default=4096)
+    _number(scheduler, "--rank-bits", "width of a rank, 1 to 64", default=16)
+    _number(scheduler, "--data-bits", "width of an entry's data, 1 to 1,024", default=32)
+    scheduler.add_argument(
+        "--queues",
+        type=int,
+        metavar="N",
+        help="logical queues, 1 to 256, each with its share of the entries (default: one, without "
+        "push_queue and pop_queue)",
+    )
+    scheduler.add_argument(
+        "--wrap",
+        action="store_true",
+        help="compare ranks modulo 2^rank-bits; those of a queue must lie less than half that "
+        "range apart",
+    )
+    ties = "equal ranks leave in order if fewer than 2^(N-1) pushes apart; 0 drops that"
+    _number(scheduler, "--arrival-bits", ties, default=32)
+    stale = "a stale handle is harmless until its slot has been reused 2^N times"
+    _number(scheduler, "--generation-bits", stale, default=16)
+    scheduler.add_argument(
+        "--name", default="scheduler", help="the module's name (default %(default)s)"
+    )
 
 
 def add_core_sizes(core: argparse.ArgumentParser) -> None:

@@ -11,7 +11,7 @@ from spikeheap.errors import InputError
 def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "synth",
-        help="measure the size and speed of a queue or a core",
+        help="measure the size and speed of a queue, a scheduler or a core",
         description="Synthesise, place and route for a Lattice LFE5U-85F of speed grade 8, with a "
         "register on every port. This takes minutes; results are cached.",
     )

@@ -3,7 +3,6 @@
 from spikeheap.rtl.common.signals import ParameterError, bit, bits, require_range
 
 SET, DELETE, POP, READ = range(4)
-SUBTREES_FROM = 5
 
 
 def _check(id_bits: int, key_bits: int) -> None:
@@ -51,8 +50,8 @@ class Subtree:
 
     def __init__(self, *, id_bits: int, key_bits: int) -> None:
         _check(id_bits, key_bits)
-        if id_bits < SUBTREES_FROM:
-            raise ParameterError(f"subtrees need {SUBTREES_FROM} id_bits or more, not {id_bits}")
+        if id_bits < 5:
+            raise ParameterError(f"subtrees need 5 id_bits or more, not {id_bits}")
         self.index = bits(4 - id_bits % 2)
         self.valid = bit()
         self.id = bits(id_bits)

@@ -20,10 +20,11 @@ class SchedulerDesign(Sizes):
     @property
     def constants(self) -> dict[str, int]:
         """The sizes and latencies, as the header beside the module has them."""
-        widths = "rank", "data", "queue", "handle", "count", "arrival", "generation"
+        widths = "rank", "data", "handle", "count", "arrival", "generation"
         return {
             "QUEUES": 1 << self.queue_bits,
             "ROOM": self.room,
+            "QUEUE_BITS": max(1, self.queue_bits),
             **{f"{name.upper()}_BITS": getattr(self, f"{name}_bits") for name in widths},
             "WRAP": int(self.wrap),
             "POP_CLOCKS": step_clocks(self) if self.queue_bits else 3,

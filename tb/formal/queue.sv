@@ -40,9 +40,10 @@ endfunction
 // as of n clocks ago. Before the first reset nothing is promised, and all state is arbitrary.
 module promises (
     input clk, rst, cmd_valid, cmd_ready, top_settled, top_valid, read_valid, read_found,
+    input popped_valid, popped_found,
     input [1:0] cmd_op,
-    input id_t tracked, cmd_id, top_id, read_id,
-    input key_t cmd_key, top_key, read_key,
+    input id_t tracked, cmd_id, top_id, read_id, popped_id,
+    input key_t cmd_key, top_key, read_key, popped_key,
     output reg started = SWEPT,
     output reg [WAIT_BITS-1:0] ready_in, settled_in,
     output reg pending,  // the latest command has been taken, and has not passed age 0
@@ -107,6 +108,8 @@ module promises (
     `ENTRIES(settled_is_on_time, top_settled == settled)
     `ENTRIES(answer_is_on_time, read_valid == reads[READ_CLOCKS-1])
     `ENTRIES(answer_is_right, !asks[READ_CLOCKS-1] || read_id == tracked && `SAME(found, answer))
+    `ENTRIES(pop_is_on_time, popped_valid == popping)
+    `ENTRIES(pop_is_the_top, !popping || {popped_id, popped_found, popped_key} == {top_id, top})
     `ENTRIES(top_is_current, !(settled || popping) || shown == entries[1])
     `ENTRIES(top_is_an_entry, !(showing && on_top) || `SAME(top, shown))
     `ENTRIES(top_is_there, !(showing && present) || top_valid)

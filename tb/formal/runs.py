@@ -44,7 +44,7 @@ _ENTRIES_FAULTS = {
     "tournament": planted(r"(assign \w+_hit) = \(\w+ && \(\w+ == \w+_wanted\)\);", r"\1 = 0;"),
 }
 _ORDER_FAULTS = {
-    "heap": planted(r"assign level0_right_before_left = ", r"\g<0>!"),
+    "heap": planted(r"assign shq0_level0_right_before_left = ", r"\g<0>!"),
     "tournament": planted(r"= (\w+_difference\[\d+\]);", r"= !\1;"),
 }
 _AXI_FAULTS = {

@@ -12,6 +12,10 @@ def _queue(*names: str) -> list[str]:
     return _tests("queue/test_queue.py", *names)
 
 
+def _scheduler(*names: str) -> list[str]:
+    return _tests("scheduler/test_scheduler.py", *names)
+
+
 def _core(*names: str) -> list[str]:
     return _tests("oscillator/test_core.py", *names)
 
@@ -44,8 +48,20 @@ _TOURNAMENT = _queue(
     f"{_COLLISION}[2x1-tournament]",
     "hazard_coverage[11x4-tournament-wrap]",
     "commands_on_a_large_tournament",
+    "subtrees",
 )
-_RESETS = _queue("a_reset_signal_is_obeyed")
+_ONE, _FOUR = "requests[one]", "requests[four]"
+_SCHEDULER = _scheduler(
+    _ONE,
+    _FOUR,
+    "requests[three-untied]",
+    "requests[least]",
+    "requests[two-wide]",
+    "clocks_a_packet",
+    "the_ports_and_their_widths",
+    "a_reset_that_is_not_plain_is_refused",
+)
+_RESETS = _queue("a_reset_signal_is_obeyed", "subtrees_obey_an_asynchronous_reset")
 _BUS = ["tb/bus/test_bus.py"]
 _PAPER = [
     *_core("grid[3pe-scenes]", "bus[3pe]", "grid[3pe-limit]", "synapse_memory"),
@@ -127,14 +143,24 @@ _WATCHERS = {
     "oscillator/paper/pe/topology_solver.py": [*_core("pe_block"), *_PAPER],
     "oscillator/paper/": [*_PAPER, *_core("pe_block")],
     "oscillator/": [*_core("bus"), *_PAPER, *_SURFACE, *_FAST],
-    "queue/design.py": [*_REFUSALS, *_HEAP[:2], *_TOURNAMENT[:1]],
+    "queue/design.py": ["tb/host/flows/test_header.py", *_REFUSALS, *_HEAP[:2], *_TOURNAMENT[:1]],
     "queue/ports.py": [*_PARAMETERS, *_REFUSALS, *_HEAP[:1]],
+    "queue/order.py": [*_HEAP, *_TOURNAMENT[:1], *_SCHEDULER[:5]],
     "queue/reset.py": _RESETS,
     "queue/shq.py": [*_HEAP, *_REFUSALS, *_RESETS],
-    "queue/": [*_HEAP, *_TOURNAMENT[:1]],
+    "queue/": [*_HEAP, *_TOURNAMENT[:1], *_SCHEDULER[:1]],
+    "scheduler/design.py": _scheduler("the_header_has_the_contracts_latencies", _ONE),
+    "scheduler/sizes.py": [*_PARAMETERS[:1], *_SCHEDULER],
+    "scheduler/several.py": [*_scheduler(_FOUR), *_SCHEDULER],
+    "scheduler/": _SCHEDULER,
     "tournament/tournament.py": [*_TOURNAMENT, *_REFUSALS, *_RESETS],
     "tournament/lowest.py": _FAST,
-    "tournament/": [*_TOURNAMENT, *_PARAMETERS[:1], *_fast("scenes[popped]", "scenes[horizon]")],
+    "tournament/": [
+        *_TOURNAMENT,
+        *_PARAMETERS[:1],
+        *_SCHEDULER[1:3],
+        *_fast("scenes[popped]", "scenes[horizon]"),
+    ],
 }
 """The first line whose start fits counts."""
 

@@ -58,7 +58,7 @@ class Bench:
         """Python sleeps through all but the ends of it, and is woken by any flag that changes."""
         await self.clock()
         dut, clocks = self.dut, self.scoreboard.wait - 2
-        flags = dut.cmd_ready, dut.top_settled, dut.top_valid, dut.read_valid
+        flags = dut.cmd_ready, dut.top_settled, dut.top_valid, dut.read_valid, dut.popped_valid
         timer = Timer(clocks * _PERIOD_NS + 1, "ns")
         woken = await First(timer, *(flag.value_change for flag in flags))
         assert woken is timer, f"{woken} during the sweep that follows a reset"
@@ -84,6 +84,8 @@ class Bench:
         dut.cmd_op.value = op
         dut.cmd_id.value = noise(design.id_bits) if op == POP else ident
         dut.cmd_key.value = key % (1 << design.key_bits) if op == SET else noise(design.key_bits)
+        if design.subtrees:
+            dut.subtree_index.value = noise(len(dut.subtree_index))
         await self._edge
         scoreboard.check(self.port)
         taken = offered is not None and scoreboard.ready and not reset

@@ -36,7 +36,12 @@ class Scoreboard:
         self._shown: tuple[int, int] | None = None
         self._tops: dict[int, tuple[int, int] | None] = {}  # by the clock that first shows them
         self._answers: dict[int, tuple[int, int | None]] = {}
+        self._pops: dict[int, tuple[int, int] | None] = {}
         self._latest = "power-up"
+        # With subtrees: the contents that go with `_shown` and `_tops`, and the latest index.
+        self._design, self._index = design, 0
+        self._content: dict[int, int] = {}
+        self._contents: dict[int, dict[int, int]] = {}
 
     @property
     def ready(self) -> bool:
@@ -70,15 +75,30 @@ class Scoreboard:
                     f"(after {self._latest})"
                 )
 
+        def expect_entry(
+            ports: str, flag: str, entry: tuple[int, int] | None, subject: str
+        ) -> None:
+            expect(f"{ports}_{flag}", entry is not None, subject)
+            if entry:
+                expect(f"{ports}_id", entry[1], subject)
+                expect(f"{ports}_key", entry[0] & self._mask, subject)
+
         top = self._shown = self._tops.pop(self.clock, self._shown)
         subject = f"top ID {top[1]}" if top else "empty queue"
         expect("top_settled", self.settled, subject)
         expect("cmd_ready", self.ready, subject)
         if self.settled or self.timing.steady:
-            expect("top_valid", top is not None, subject)
-            if top:
-                expect("top_id", top[1], subject)
-                expect("top_key", top[0] & self._mask, subject)
+            expect_entry("top", "valid", top, subject)
+
+        expect("popped_valid", self.clock in self._pops, subject)
+        if self.clock in self._pops:
+            expect_entry("popped", "found", self._pops.pop(self.clock), "POP")
+        if self._design.subtrees:
+            self._content = self._contents.pop(self.clock, self._content)
+            index, low = port("subtree_index"), self._design.id_bits - len(port("subtree_index"))
+            within = [(key, n) for n, key in self._content.items() if n >> low == self._index]
+            expect_entry("subtree", "valid", min(within, default=None), f"subtree {self._index}")
+            self._index = int(index, 2)
 
         if self.clock not in self._answers:
             expect("read_valid", False, "no READ due")
@@ -102,7 +122,9 @@ class Scoreboard:
         """What a reset does."""
         self.model = Queue()
         self._answers.clear()
+        self._pops.clear()
         self._tops, self._shown = {}, None
+        self._contents, self._content = {}, {}
         self._ready_at = self._settled_at = self.clock + self.timing.reset_clocks
         self._latest = f"reset at clock {self.clock}"
 
@@ -117,9 +139,12 @@ class Scoreboard:
         elif op == DELETE:
             self.model.delete(ident)
         elif op == POP:
+            self._pops[effect + 1] = self.model.top()
             self.model.pop()
         else:
             self._answers[self.clock + self.timing.read_clocks] = ident, self.model.read(ident)
         if op != READ or not self.timing.steady:
             self._settled_at = effect + self.timing.top_clocks
             self._tops[self._settled_at] = self.model.top()
+            if self._design.subtrees:
+                self._contents[self._settled_at] = dict(self.model.keys)

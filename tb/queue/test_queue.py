@@ -1,7 +1,7 @@
 """The cocotb benches, on the converted Verilog."""
 
 import re
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import pytest
@@ -73,6 +73,17 @@ def test_reset(design):
 def test_a_reset_signal_is_obeyed(design, style):
     kind = {"active": "high" in style, "isasync": "async" in style}
     run(ResetSignalDesign(**asdict(design), **kind), "bench_reset_signal")
+
+
+@queues("5x3-tournament", "6x7-tournament-wrap")
+def test_subtrees(design):
+    run(replace(design, subtrees=True), "bench_traffic", transform=spoil_collisions)
+
+
+@queues("5x3-tournament")
+def test_subtrees_obey_an_asynchronous_reset(design):
+    kind = {"subtrees": True, "active": False, "isasync": True}
+    run(ResetSignalDesign(**asdict(design) | kind), "bench_reset_signal")
 
 
 @queues("2x1-full", "5x33-compact-wrap", "2x1-tournament", "3x64-tournament", "9x8-tournament-wrap")

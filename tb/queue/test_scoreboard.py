@@ -32,6 +32,7 @@ FAULTS = {
     "unsettled": (spoil_output("top_settled", "{} && !top_valid"), "settled expected 1, actual 0"),
     "always ready": (spoil_output("cmd_ready", "1"), "cmd_ready expected 0, actual 1"),
     "no answer": (spoil_output("read_valid", "0"), r"ID \d: read_valid expected 1, actual 0"),
+    "wrong POP": (spoil_output("popped_id", "{} ^ 1"), r"POP: popped_id expected \d, actual \d"),
     "lost leaf": (lose_leaves(DESIGN.key_bits), r"ID \d: \w+ expected \d+, actual \d+"),
     "spoilt RAM": (use_collisions, r"expected \d+, actual [01]*X"),
 }

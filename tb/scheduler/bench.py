@@ -21,9 +21,10 @@ IDLE = Requests()
 def run(
     design: SchedulerDesign, benches: str = "bench_requests", tests: str | None = None, **how: Any
 ) -> str:
-    """From outside the simulator: run a cocotb module of this package. Returns the log."""
+    """From outside the simulator: run cocotb modules of this package. Returns the log."""
+    modules = ",".join(f"{__package__}.{name}" for name in benches.split(","))
     env = {_DESIGN: pickle.dumps(design).hex(), **how.pop("env", {})}
-    return simulate(design, f"{__package__}.{benches}", tests=tests, env=env, **how)
+    return simulate(design, modules, tests=tests, env=env, **how)
 
 
 class Bench:

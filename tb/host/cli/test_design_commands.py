@@ -36,7 +36,7 @@ def test_a_core_converts_to_the_same_bytes_each_time(words, tmp_path, monkeypatc
 def test_the_queue_is_written_as_vhdl_in_the_order_to_compile(tmp_path, capsys):
     assert main(["convert", "queue", "--id-bits=2", "--hdl=vhdl", "-o", str(tmp_path)]) == 0
     package, entity = map(Path, capsys.readouterr().out.splitlines())
-    assert {package, entity} == set(tmp_path.iterdir())
+    assert {package, entity, tmp_path / "shq_pkg.vhd"} == set(tmp_path.iterdir())
     assert f"use work.{package.stem}.all" in entity.read_text()
     assert "entity shq is" in entity.read_text()
 
@@ -82,6 +82,10 @@ def test_help_lists_every_command(capsys):
         ("queue --name module", "name must be"),
         ("queue --name ../up", "name must be"),
         ("queue --kind tournament --layout compact", "--layout"),
+        ("queue --subtrees", "--subtrees"),
+        ("queue --kind tournament --subtrees --id-bits 4", "--subtrees"),
+        ("scheduler --entries 4 --queues 5", "--queues"),
+        ("scheduler --arrival-bits 1", "--arrival-bits"),
         ("core --queue tournament --pes 9", "--pes"),
         ("core --queue tournament --synapses 64", "--queue"),
         ("lif --neurons 65537", "--neurons"),

@@ -32,7 +32,8 @@ targets:
 @pytest.fixture
 def fusesoc(tmp_path):
     """Runs FuseSoC on a copy of the core's files, since it searches a whole checkout for cores."""
-    for name in ("spikeheap.core", "scripts/fusesoc_queue.py", "host/flows/spikeheap.vlt"):
+    scripts = "scripts/fusesoc_queue.py", "scripts/fusesoc_scheduler.py"
+    for name in ("spikeheap.core", *scripts, "host/flows/spikeheap.vlt"):
         (tmp_path / "cores" / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(ROOT / name, tmp_path / "cores" / name)
     verilator = chosen()
@@ -78,6 +79,17 @@ def test_another_core_chooses_the_parameters(fusesoc, tmp_path, choice, effect):
     assert done.returncode == 0, done.stdout
     text = next(tmp_path.rglob("deadlines.v")).read_text()
     assert "id_bits=5, key_bits=7, wrap=False" in text and effect in text
+
+
+def test_another_core_gets_a_scheduler_and_can_include_its_header(fusesoc, tmp_path):
+    core = USER_CORE % "entries: 8, queues: 2, wrap: true, name: deadlines"
+    core = core.replace("spikeheap_queue", "spikeheap_scheduler")
+    core = core.replace("{depend:", "{files: [uses.v], file_type: verilogSource, depend:")
+    (tmp_path / "cores" / "mine.core").write_text(core)
+    (tmp_path / "cores" / "uses.v").write_text('`include "deadlines.vh"\n')
+    done = fusesoc("mine")
+    assert done.returncode == 0, done.stdout
+    assert "queues=2, wrap=True" in next(tmp_path.rglob("deadlines.v")).read_text()
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ from spikeheap.flows.verilate import verilator
 from spikeheap.rtl.lif.design import LifDesign
 from spikeheap.rtl.oscillator.design import CoreDesign
 from spikeheap.rtl.queue.design import QueueDesign
+from spikeheap.rtl.scheduler.design import SchedulerDesign
 from spikeheap.tools import program
 
 DESIGNS = {
@@ -24,6 +25,11 @@ DESIGNS = {
     "queue-65536": QueueDesign(id_bits=16, key_bits=14, wrap=True),
     "tournament-odd": QueueDesign(id_bits=5, key_bits=1, kind="tournament"),
     "tournament-4096": QueueDesign(id_bits=12, key_bits=14, wrap=True, kind="tournament"),
+    "tournament-subtrees": QueueDesign(id_bits=6, key_bits=3, kind="tournament", subtrees=True),
+    "scheduler-least": SchedulerDesign(entries=1, queues=1, rank_bits=1, arrival_bits=0),
+    "scheduler-four": SchedulerDesign(entries=24, queues=4, wrap=True),
+    "scheduler-4096": SchedulerDesign(),
+    "scheduler-256-queues": SchedulerDesign(queues=256),
     "core-65536": CoreDesign(),
     "core-16": CoreDesign(neurons=16, time_bits=8, potential_bits=8),
     "core-9pe": CoreDesign(neurons=36, pes=9),
@@ -34,7 +40,7 @@ DESIGNS = {
     "lif-on-chip": LifDesign(neurons=100, synapses=1000),
     "lif-axi": LifDesign(),
 }
-LARGEST = {"queue-65536", "core-65536", "core-fast"}
+LARGEST = {"queue-65536", "scheduler-4096", "scheduler-256-queues", "core-65536", "core-fast"}
 
 SLANG_WAIVERS = {
     "shift-count-overflow": "level 1 has one pair of nodes, so its address is an ID shifted to 0",

@@ -12,7 +12,9 @@ _CELL = 5
 _COMMAND = ["cmd_valid", "cmd_ready", "cmd_op", "cmd_id", "cmd_key"]
 _TOP = ["top_settled", "top_valid", "top_id", "top_key"]
 _READ = ["read_valid", "read_found", "read_id", "read_key"]
+_POPPED = ["popped_valid", "popped_id"]
 _NEEDS = {
+    "popped_id": ["popped_valid", "popped_found"],
     "cmd_op": ["cmd_valid"],
     "cmd_id": ["cmd_valid"],
     "cmd_key": ["cmd_valid"],
@@ -88,7 +90,7 @@ async def reads(dut: Any) -> None:
 async def tournament(dut: Any) -> None:
     bench = await Recorder.start(dut)
     await bench.settle()
-    bench.record([*_COMMAND, *_TOP])
+    bench.record([*_COMMAND, *_TOP, *_POPPED])
     await bench.send(Command(SET, 2, 40), Command(SET, 1, 25), Command(SET, 1, 70), Command(POP))
     await bench.send(Command(SET, 3, 55))
     await bench.settle()
