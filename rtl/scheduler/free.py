@@ -82,7 +82,7 @@ def rings(clk: Wire, rst: Wire, step: Step, refill: Refill, *, sizes: Sizes) -> 
     heads = [bits(place_bits - 1) for _ in range(lists)]
     tails = [bits(place_bits - 1) for _ in range(lists)]
     head, tail, number = bits(place_bits - 1), bits(place_bits - 1), bits(1 + queue_bits)
-    stocked, generation = bits(lists), bits(sizes.generation_bits)
+    stocked, frees, generation = bits(lists), bit(), bits(sizes.generation_bits)
     port, address = WritePort(1 << sizes.slot_bits, width), bits(sizes.slot_bits)
     stored, freed, direct, early = bits(width), bits(width), bit(), Refill(sizes)
 
@@ -91,7 +91,7 @@ def rings(clk: Wire, rst: Wire, step: Step, refill: Refill, *, sizes: Sizes) -> 
         number.next = step.slot >> place_bits
         number.next[queue_bits] = step.slot[0]
         generation.next = 0 if step.wipe else step.generation + 1
-        port.enable.next = step.go and not step.keeps and step.slot[place_bits:] < room
+        frees.next = step.go and not step.keeps and step.slot[place_bits:] < room
 
     @always_comb
     def look() -> None:
@@ -101,16 +101,17 @@ def rings(clk: Wire, rst: Wire, step: Step, refill: Refill, *, sizes: Sizes) -> 
     @always_comb
     def wires() -> None:
         address.next = concat(number, head)
+        port.enable.next = frees and stocked[number]
         port.address.next = concat(number, tail)
         port.data.next = concat(generation, step.slot[place_bits:])
         early.spare.next = freed if direct else stored
 
     @always(clk.posedge)
     def move() -> None:
-        first = bool(port.enable and not stocked[number])
+        first = bool(frees and not stocked[number])
         if step.push or first:
             heads[number].next = 0 if first else head + 1
-        if port.enable:
+        if frees:
             tails[number].next = 0 if first else tail + 1
             stocked.next[number] = True
         if step.push and head == tail:

@@ -58,7 +58,7 @@ def test_the_vhdl_under_ghdl(name):
 
 @pytest.mark.parametrize(
     ("design", "clocks"),
-    [(DESIGNS["one"], 3), (SchedulerDesign(entries=4096, queues=16, wrap=True), 2)],
+    [(SchedulerDesign(entries=8, wrap=True), 3), (SchedulerDesign(entries=4096, queues=16, wrap=True), 2)],
     ids=["one", "sixteen"],
 )
 def test_clocks_a_packet(design, clocks):
