@@ -42,9 +42,8 @@ def chip() -> Any:
 
 
 def controller_settings() -> Any:
-    """The `controller_settings` of LiteX's `add_sdram`."""
-    settings = package("litedram.core.controller").ControllerSettings
-    return settings(cmd_buffer_depth=14, read_time=256, write_time=128)
+    """The `controller_settings` of LiteX's `add_sdram`. None measured better than its defaults."""
+    return package("litedram.core.controller").ControllerSettings()
 
 
 def add_port(parent: Any, crossbar: Any) -> Port:

@@ -82,7 +82,8 @@ def without_cells(model: Any) -> dict[str, Any]:
     return cells
 
 
-def write_top(path: Path, add_port: Callable[[Any, Any], dram.Port] = dram.add_port) -> None:
+def write_top(path: Path, add_port: Callable[[Any, Any], dram.Port] = dram.add_port) -> list[Path]:
+    """Returns `path` and the files that it needs."""
     migen, model = dram.package("migen"), phy()
     top, chip = migen.Module(), model.module
     core = dram.package("litedram.core").LiteDRAMCore(
@@ -95,13 +96,15 @@ def write_top(path: Path, add_port: Callable[[Any, Any], dram.Port] = dram.add_p
     top.submodules += model, core
     top.clock_domains.cd_sys = domain = migen.ClockDomain("sys")
     clocking = {"clk": domain.clk, "rst": domain.rst}
-    memory = {f"memory_{name}": wire for name, wire in add_port(top, core.crossbar).signals.items()}
+    port = add_port(top, core.crossbar)
+    memory = {f"memory_{name}": wire for name, wire in port.signals.items()}
     cells = {f"cells_{name}": wire for name, wire in without_cells(model).items()}
     ports = clocking | memory | cells
     for name, wire in ports.items():
         wire.name_override = name
     converted = dram.package("migen.fhdl.verilog").convert(top, set(ports.values()), path.stem)
     path.write_text(converted.main_source)
+    return [path, *port.sources]
 
 
 if __name__ == "__main__":

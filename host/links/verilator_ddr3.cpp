@@ -11,16 +11,11 @@ public:
     void clock(Port& port, Pages& pages) override {
         pass_requests(port, model);
         pass_answers(model, port);  // they all come from registers
-        if (port.rst) strayed = false;
-        // A board would wrap around in silence. Here, every answer from then on is an error.
-        else strayed |= (port.memory_arvalid && port.memory_araddr >= BYTES) ||
-                        (port.memory_awvalid && port.memory_awaddr >= BYTES);
-        if (strayed && !(answering & 1)) rresp = DECERR;
-        if (strayed && !(answering & 2)) bresp = DECERR;
-        if (!strayed) rresp = bresp = 0;
-        port.memory_rresp = rresp, port.memory_bresp = bresp;
-        answering = (port.memory_rvalid && !port.memory_rready) |
-                    (port.memory_bvalid && !port.memory_bready) << 1;
+        // Beyond the chip a board would wrap around in silence. Here, all answers become errors.
+        strayed |= (port.memory_arvalid && port.memory_araddr >= BYTES) ||
+                   (port.memory_awvalid && port.memory_awaddr >= BYTES);
+        strayed &= !port.rst;
+        if (strayed) port.memory_rresp = port.memory_bresp = DECERR;
         unsettled |= port.memory_bvalid;
         edge(pages);
     }
@@ -35,7 +30,7 @@ public:
 
 private:
     static constexpr int DECERR = 3, BEAT = 16;
-    static constexpr int SETTLING = 4000;  // 192 beats, each in a new row of one bank
+    static constexpr int SETTLING = 500;  // a bank's queue, each write in a new row, and a refresh
 
     void edge(Pages& pages) {
         if (model.cells_read) std::memcpy(&model.cells_rdata, pages.at(model.cells_raddr), BEAT);
@@ -50,7 +45,6 @@ private:
     VerilatedContext context;
     Vtop model{&context};
     bool strayed = false, unsettled = false;
-    int answering = 0, rresp = 0, bresp = 0;
 };
 
 }  // namespace

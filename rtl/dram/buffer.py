@@ -12,7 +12,7 @@ from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
 from spikeheap.rtl.dram.bundles import Banks, Beats, Command
 
 CLOCKS = 2
-"""From a write's slot to its data at the banks."""
+"""From a write's being `served` to its data at the banks."""
 
 
 @block
@@ -22,31 +22,28 @@ def buffer(
     memory: Axi,
     reads: Beats,
     writes: Beats,
-    batch: Wire,
     served: Command,
     banks: Banks,
     *,
     read_clocks: int,
-    write_clocks: int,
 ) -> Hardware:
-    """A beat's data passes at the banks so many clocks after it is `served`."""
+    """A read's data comes from the banks `read_clocks` after it is `served`."""
     slot_bits, data_bits = len(served.slot), len(banks.wdata)
     width, lap = data_bits + len(banks.wstrb), slot_bits - 1
     put, address, word = WritePort(2 << slot_bits, width), bits(slot_bits + 1), bits(width)
-    asked, soon, lands, sent = bit(), bit(), bit(), bit()
+    asked, soon, lands, leaves = bit(), bit(), bit(), bit()
     filling, emptying = bits(slot_bits), bits(slot_bits)
     later = Delays()
     landing_slot, landing_last = (later(each, read_clocks) for each in (served.slot, served.last))
-    leaves, leaving_slot = (later(each, write_clocks - CLOCKS) for each in (sent, served.slot))
 
     @always_comb
     def sort() -> None:
         asked.next = served.valid and not served.write
-        sent.next = served.valid and served.write
+        leaves.next = served.valid and served.write
 
     @always_comb
     def look() -> None:
-        address.next = concat(True, leaving_slot) if leaves else emptying[lap:]
+        address.next = concat(True, served.slot) if leaves else emptying[lap:]
 
     @always(clk.posedge)
     def step() -> None:
@@ -69,7 +66,7 @@ def buffer(
         strobe_delay(clk, rst, asked, soon, clocks=read_clocks - 1),
         ram(clk, put, address, word),
         _read_ring(clk, rst, memory, reads, lands, landing_slot, emptying, leaves, word),
-        _write_ring(clk, rst, memory, writes, batch, filling, soon, leaves),
+        _write_ring(clk, rst, memory, writes, filling, soon, leaves),
     )
 
 
@@ -130,26 +127,23 @@ def _write_ring(
     rst: Wire,
     memory: Axi,
     writes: Beats,
-    batch: Wire,
     filling: Wire,
     busy_soon: Wire,
     leaves: Wire,
 ) -> Hardware:
     """Slots are freed all at once, whenever every beat that was taken has left."""
     width = len(filling)
-    nearly, enough = (1 << width) - 2, 3 << width >> 4
-    gone, freed, held, waiting = (bits(width) for _ in range(4))
+    nearly = (1 << width) - 2
+    gone, freed, held = (bits(width) for _ in range(3))
 
     @always_comb
     def count() -> None:
         held.next = filling - freed
-        waiting.next = filling - writes.slot
         writes.allowed.next = filling != writes.slot
 
     @always(clk.posedge)
     def step() -> None:
         memory.wready.next = held < nearly and not busy_soon
-        batch.next = waiting >= enough
         if memory.wvalid and memory.wready:
             filling.next = filling + 1
         if writes.take:

@@ -32,7 +32,7 @@ class BridgeDesign:
     row_bits: int = 15
     banks: int = 8
     column_bits: int = 7
-    bank_depth: int = 15
+    bank_depth: int = 9
     """The most commands that a bank holds."""
     read_latency: int = 14
     """Clocks from a bank's serving a read to its data."""
@@ -68,11 +68,11 @@ def bridge(clk: Wire, rst: Wire, memory: Axi, banks: Banks, *, design: BridgeDes
     reads, writes = (Beats(design.beat_bits, design.slots) for _ in range(2))
     given, served = Command(design.slots), Command(design.slots)
     given_to = bits(address_bits(design.banks))
-    read_ends, write_ends, batch, room = bit(), bit(), bit(), bit()
+    read_ends, write_ends, room = bit(), bit(), bit()
     ar = memory.arvalid, memory.arready, memory.araddr, memory.arlen, read_ends
     aw = memory.awvalid, memory.awready, memory.awaddr, memory.awlen, write_ends
     sizes = {"beat_bytes": design.data_bits // 8, "most": design.bursts}
-    queued = bits(address_bits(design.slots) + 2)
+    column_bits, read_clocks = design.column_bits, design.read_latency - tracker.CLOCKS
 
     @always_comb
     def ends() -> None:
@@ -91,13 +91,9 @@ def bridge(clk: Wire, rst: Wire, memory: Axi, banks: Banks, *, design: BridgeDes
         constants,
         bursts(clk, rst, *ar, reads, **sizes),
         bursts(clk, rst, *aw, writes, **sizes),
-        turns(clk, rst, reads, writes, batch, room, served.valid, queued),
-        issuer(clk, rst, reads, writes, room, banks, given, given_to, column_bits=design.column_bits),
+        turns(clk, rst, reads, writes, room, served.valid),
+        issuer(clk, rst, reads, writes, room, banks, given, given_to, column_bits=column_bits),
         responder(clk, rst, given, memory, most=design.bursts),
         tracker.tracker(clk, rst, given, given_to, banks.served, served, depth=design.bank_depth),
-        buffer.buffer(
-            clk, rst, memory, reads, writes, batch, served, banks,
-            read_clocks=design.read_latency - tracker.CLOCKS,
-            write_clocks=WRITE_LATENCY - tracker.CLOCKS,
-        ),
-    )  # fmt: skip
+        buffer.buffer(clk, rst, memory, reads, writes, served, banks, read_clocks=read_clocks),
+    )

@@ -2,8 +2,9 @@
 
 from myhdl import always, always_comb, block, concat
 
+from spikeheap.rtl.common.fifo import fifo
 from spikeheap.rtl.common.plumbing import bitwise_or
-from spikeheap.rtl.common.signals import Hardware, Wire, address_bits, bit, bits
+from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
 from spikeheap.rtl.dram.bundles import Command
 
 CLOCKS = 2
@@ -23,67 +24,52 @@ def tracker(
 ) -> Hardware:
     """A bank holds up to `depth` commands, and those of one port at a time. So whatever it serves
     while its copy is empty belongs to another user of the controller."""
-    count, place_bits, slot_bits = len(serving), depth.bit_length(), len(given.slot)
-    width, last_bit = address_bits(count) + place_bits, slot_bits + 1
-    words = [bits(slot_bits + 2) for _ in range(1 << width)]
-    ends, starts = (tuple(bits(width + 1) for _ in range(count)) for _ in range(2))
-    end, start, place = bits(width + 1), bits(width + 1), bits(width)
+    write_bit = len(given.slot)
+    last_bit, valid_bit = write_bit + 1, write_bit + 2
+    popped, found = tuple(bits(valid_bit + 1) for _ in range(len(serving))), bits(valid_bit + 1)
     queues = [
-        _queue(clk, rst, given.valid, given_to, serving, ends[bank], starts[bank], bank=bank)
-        for bank in range(count)
+        _queue(clk, rst, given, given_to, serving, word, bank=bank, depth=depth)
+        for bank, word in enumerate(popped)
     ]
 
     @always(clk.posedge)
     def step() -> None:
-        if given.valid:
-            words[end[width:]].next = concat(given.last, given.write, given.slot)
-        place.next = start[width:]
-        served.valid.next = start[width] and not rst
+        served.slot.next = found[write_bit:]
+        served.write.next = found[write_bit]
+        served.last.next = found[last_bit]
+        served.valid.next = found[valid_bit] and not rst
 
-    @always_comb
-    def show() -> None:
-        served.slot.next = words[place][slot_bits:]
-        served.write.next = words[place][slot_bits]
-        served.last.next = words[place][last_bit]
-
-    return queues, bitwise_or(ends, end), bitwise_or(starts, start), step, show
+    return queues, bitwise_or(popped, found), step
 
 
 @block
 def _queue(
     clk: Wire,
     rst: Wire,
-    given: Wire,
+    given: Command,
     given_to: Wire,
     serving: Wire,
-    end: Wire,
-    start: Wire,
+    popped: Wire,
     *,
     bank: int,
+    depth: int,
 ) -> Hardware:
-    """`end` and `start` are 0, or a 1 above the place that this bank pushes or pops."""
-    place_bits = len(end) - 1 - len(given_to)
-    mark = (1 << len(given_to) | bank) << place_bits
-    newest, oldest, serves, pops = bits(place_bits), bits(place_bits), bit(), bit()
-
-    @always_comb
-    def own() -> None:
-        pops.next = serves and newest != oldest
-
-    @always_comb
-    def show() -> None:
-        end.next = mark | newest if given_to == bank else 0
-        start.next = mark | oldest if pops else 0
+    """`popped` is 0, or a 1 above the command."""
+    arriving, head = bits(len(popped) - 1), bits(len(popped) - 1)
+    push, holds, serves, pop = bit(), bit(), bit(), bit()
 
     @always(clk.posedge)
     def step() -> None:
         serves.next = serving[bank]
-        if given and given_to == bank:
-            newest.next = newest + 1
-        if pops:
-            oldest.next = oldest + 1
-        if rst:
-            newest.next = 0
-            oldest.next = 0
 
-    return own, show, step
+    @always_comb
+    def enter() -> None:
+        push.next = given.valid and given_to == bank
+        arriving.next = concat(given.last, given.write, given.slot)
+
+    @always_comb
+    def leave() -> None:
+        pop.next = serves and holds
+        popped.next = concat(True, head) if serves and holds else 0
+
+    return step, enter, leave, fifo(clk, rst, push, arriving, holds, head, pop, at_least=depth)

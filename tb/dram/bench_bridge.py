@@ -14,12 +14,12 @@ from cocotb.triggers import FallingEdge, RisingEdge
 from cocotbext.axi import AxiBus, AxiMaster
 
 from spikeheap.rtl.dram.design import BridgeDesign
-from spikeheap.rtl.dram.turns import LONG_WAIT
+from spikeheap.rtl.dram.turns import PATIENCE
 from spikeheap.tb.dram.banks import Banks
 from spikeheap.tb.harness.cases import pauses
 
 PARAMETERS = "SPIKEHEAP_BRIDGE"
-_PAGE, _PATIENCE = 4096, 6000
+_PAGE, _LONGEST = 4096, 6000
 
 
 class Bench:
@@ -68,7 +68,7 @@ class Bench:
             self.banks.check()
 
     async def finish(self) -> None:
-        limit = self.banks.clock + _PATIENCE
+        limit = self.banks.clock + _LONGEST
         while not (self.banks.idle and all(request.done() for request in self.requests)):
             assert self.banks.clock < limit, "stuck"
             await self.run(1)
@@ -114,12 +114,12 @@ async def every_queue_fills(dut: Any) -> None:
 async def neither_direction_starves(dut: Any) -> None:
     bench = await Bench(dut).start()
     for flood in (False, True):
-        for _ in range(2):
+        for _ in range(3):
             bench.ask(flood, 256)
         await bench.run(80)
         lone = bench.ask(not flood, 1)
-        await bench.run(LONG_WAIT + 150)
-        assert lone.done() and not bench.requests[1].done()
+        await bench.run(PATIENCE + 150)
+        assert lone.done() and not bench.requests[2].done()
         await bench.reset()
 
 

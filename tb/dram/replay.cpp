@@ -33,18 +33,21 @@ struct Master {
 
     static void count(std::unordered_map<uint32_t, int>& beats, const Access& access, int change) {
         for (uint32_t n = 0; n < access.beats; n++)
-            if (!(beats[access.address + BEAT * n] += change)) beats.erase(access.address + BEAT * n);
+            if (const uint32_t at = access.address + BEAT * n; !(beats[at] += change))
+                beats.erase(at);
     }
 
     bool start(const Access& access, size_t most) {
         if (access.kind == WAIT) return reads.empty();
         if (access.kind == READ) {
-            if (port.memory_arvalid || reads.size() == most || overlaps(writing, access)) return false;
+            if (port.memory_arvalid || reads.size() == most || overlaps(writing, access))
+                return false;
             port.memory_araddr = access.address, port.memory_arlen = access.beats - 1;
             port.memory_arvalid = 1;
             reads.push_back(access), count(reading, access, 1);
         } else {
-            if (port.memory_awvalid || writes.size() == most || overlaps(reading, access)) return false;
+            if (port.memory_awvalid || writes.size() == most || overlaps(reading, access))
+                return false;
             port.memory_awaddr = access.address, port.memory_awlen = access.beats - 1;
             port.memory_awvalid = 1;
             writes.push_back(access), unsent.push_back(access), count(writing, access, 1);

@@ -1,13 +1,17 @@
-"""Traffic for the simulated DDR3 memory. As a program, it prints the table of docs/ddr3.md."""
+"""Traffic for the simulated DDR3 memory. `python -m spikeheap.tb.dram` measures it."""
 
 import ctypes
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
+from unittest import mock
 
 import numpy as np
 
 from spikeheap.errors import RunError
-from spikeheap.flows import verilate
+from spikeheap.flows import dram, dram_model, verilate
 from spikeheap.flows.cache import cached
+from spikeheap.leftovers import scratch_folder
 from spikeheap.links import ddr3
 
 READ, WRITE, HALF_WRITE, WAIT = range(4)
@@ -37,6 +41,18 @@ def replay(accesses: list[Access], most: int = 32, memory: ctypes.c_void_p | Non
     return int(clocks)
 
 
+def variant(add_port: Callable[[Any, Any], dram.Port]) -> Callable[[], ctypes.c_void_p]:
+    """Like `ddr3.opener`, for a memory whose port is added by this function."""
+    with scratch_folder() as folder:
+        return ddr3.opener(dram_model.write_top(folder / "ddr3.v", add_port))
+
+
+def front_end(parent: Any, crossbar: Any) -> dram.Port:
+    """What a controller gets that does not suit the bridge."""
+    with mock.patch.object(crossbar, "write_latency", 0):
+        return dram.add_port(parent, crossbar)
+
+
 def scattered(rng: np.random.Generator, kinds: list[int], size: int, count: int) -> list[Access]:
     """Bursts of `size` bytes, anywhere in 256 MB."""
     places = rng.integers((256 << 20) // size, size=count) * size
@@ -47,7 +63,7 @@ def dependent(rng: np.random.Generator, count: int) -> list[Access]:
     return [step for read in scattered(rng, [READ], BEAT, count) for step in ((WAIT, 0, 0), read)]
 
 
-def tick(rng: np.random.Generator) -> list[Access]:
+def _tick(rng: np.random.Generator) -> list[Access]:
     """40 lines fetched and 40 written back, 6 runs of synapses, 3 single beats each way, and at the
     end 2 reads that each wait for all before them."""
     steps: list[list[Access]] = []
@@ -59,6 +75,10 @@ def tick(rng: np.random.Generator) -> list[Access]:
     steps += [[access] for access in scattered(rng, [READ, HALF_WRITE], BEAT, 6)]
     mixed = [access for n in rng.permutation(len(steps)) for access in steps[n]]
     return [*mixed, *dependent(rng, 2), (WAIT, 0, 0)]
+
+
+def ticks(rng: np.random.Generator, count: int) -> list[Access]:
+    return [access for _ in range(count) for access in _tick(rng)]
 
 
 def bytes_of(accesses: list[Access]) -> int:

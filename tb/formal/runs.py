@@ -8,10 +8,11 @@ from pathlib import Path
 
 from spikeheap.errors import RunError
 from spikeheap.flows.convert import Design
+from spikeheap.rtl.dram.design import BridgeDesign
 from spikeheap.rtl.lif.design import LifDesign
 from spikeheap.rtl.oscillator.design import CoreDesign
 from spikeheap.rtl.queue.design import QueueDesign
-from spikeheap.tb.formal import axi, queue, sby
+from spikeheap.tb.formal import axi, bridge, queue, sby
 from spikeheap.tb.formal.weave import planted
 from spikeheap.tb.queue.contract import timing
 from spikeheap.tb.queue.loop import queue_of
@@ -55,6 +56,13 @@ _AXI_FAULTS = {
     "memory": ("arready ignored", planted(r"if \(memory_arready\)", "if (1)")),
 }
 """By the instance of axi.sv that must notice."""
+_BRIDGE_FAULTS = {
+    "ports.r.": ("rready ignored", planted(r"\(memory_rready \|\|", "(1 ||")),
+    "writes.": ("a B for each beat", planted(r"(earns = .*) && \w+_last", r"\1")),
+}
+SMALL_BRIDGE = BridgeDesign(
+    data_bits=16, row_bits=1, banks=2, column_bits=1, read_latency=5, slots=4, bursts=2
+)
 
 
 @dataclass(frozen=True)
@@ -124,6 +132,16 @@ def of_core(name: str, size: str, design: Design, *faults: str) -> Iterator[Run]
         yield run(f"fault: {claim}", partial(model, fault), "bmc", SEARCH_CLOCKS, f"{port}.")
 
 
+def of_bridge(design: BridgeDesign) -> Iterator[Run]:
+    """Only a small one fills within a search."""
+    run, model = partial(Run, "DDR3 bridge", f"{design.banks} banks"), partial(bridge.model, design)
+    yield run("handshakes", model, "prove", AXI_DEPTH)
+    if design == SMALL_BRIDGE:
+        yield run("covers", model, "cover", SEARCH_CLOCKS)
+        for place, (claim, fault) in _BRIDGE_FAULTS.items():
+            yield run(f"fault: {claim}", partial(model, fault), "bmc", SEARCH_CLOCKS, place)
+
+
 def everything() -> list[Run]:
     queues = [
         queue_of(form, id_bits=id_bits, key_bits=key_bits, wrap=wrap)
@@ -133,6 +151,8 @@ def everything() -> list[Run]:
     synapses = CoreDesign(neurons=1024, synapses=16384)
     return [
         *(run for design in queues for run in of_queue(design)),
+        *of_bridge(BridgeDesign()),
+        *of_bridge(SMALL_BRIDGE),
         *of_core("paper's core", "65,536 pixels", CoreDesign(neurons=65536), "axil.b", "spikes"),
         *of_core("paper's core", "16,384 synapses", synapses, "stimulus"),
         *of_core("fast core", "65,536 pixels", fast, "axil.r"),

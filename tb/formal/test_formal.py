@@ -15,6 +15,7 @@ OTHERS = [
     *runs.of_queue(QueueDesign(id_bits=2, key_bits=2, layout="full")),
     # One of 4 IDs has no level between its leaves and its root.
     *runs.of_queue(QueueDesign(id_bits=3, key_bits=2, wrap=True, kind="tournament")),
+    *runs.of_bridge(runs.SMALL_BRIDGE),
     *runs.of_core("paper's core", "4 pixels", CoreDesign(neurons=4, **NARROW), "axil.b", "spikes"),
     *runs.of_core(
         "paper's core", "4 synapses", CoreDesign(neurons=4, synapses=4, **NARROW), "stimulus"
