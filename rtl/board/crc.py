@@ -1,4 +1,4 @@
-"""The CRC-32 of Ethernet and zlib, a byte a clock."""
+"""The CRC-32 of Ethernet and zlib, a byte or a word a clock."""
 
 from myhdl import always, block, modbv
 
@@ -10,14 +10,14 @@ RESIDUE = 0xDEBB20E3
 
 
 @block
-def crc32(clk: Wire, restart: Wire, take: Wire, byte: Wire, remainder: Wire) -> Hardware:
-    """The CRC of the bytes taken since `restart` is the complement of `remainder`."""
+def crc32(clk: Wire, restart: Wire, take: Wire, data: Wire, remainder: Wire) -> Hardware:
+    """The CRC of the `data` taken since `restart` is the complement of `remainder`."""
 
     @always(clk.posedge)
     def divide() -> None:
         value = modbv(0)[32:]
-        value[:] = remainder ^ byte
-        for _step in range(8):
+        value[:] = remainder ^ data
+        for _step in range(len(data)):
             value[:] = value >> 1 ^ POLYNOMIAL if value[0] else value >> 1
         if restart:
             remainder.next = SEED

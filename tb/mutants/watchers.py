@@ -120,6 +120,8 @@ _WATCHERS = {
     "lif/bundles.py": [*_LIF[:1], *_SURFACE, *_LIF],
     "lif/forwarder.py": [*_lif("strides"), *_LIF],
     "lif/": _LIF,
+    "mailbox/protocol.py": ["tb/mailbox/test_mailbox.py", "tb/litex/test_links.py"],
+    "mailbox/": ["tb/mailbox/test_mailbox.py"],
     "oscillator/board.py": [*_BRIDGE, *_SURFACE, *_BOARD],
     "oscillator/parameters.py": [
         *_PARAMETERS,
