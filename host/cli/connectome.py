@@ -135,7 +135,6 @@ def _add_outputs(add: Any) -> None:
 
 def _add_engine(add: Any) -> None:
     add_engine(add, "cpu")
-    add("--memory", choices=("ideal",), default="ideal", help="what a simulated core reads from")
     add("--jobs", type=int, default=1, metavar="N", help="cores to use, or -1 for all (default 1)")
     add("--dask", metavar="ADDRESS", help="run on the workers of this Dask scheduler")
 
@@ -181,6 +180,8 @@ def _run(args: argparse.Namespace) -> None:
         "spikes": result.spike_count,
         "synaptic_events": result.synaptic_events,
         "clocks": result.clocks,
+        "misses": result.misses,
+        "memory_bytes": result.memory_bytes,
     }
     print_report(figures, as_json=args.json)
 

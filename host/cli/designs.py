@@ -76,9 +76,17 @@ def add_designs(
 
     summary = "the core of integrate-and-fire neurons"
     lif = designs.add_parser("lif", help=summary, description=parser.description)
-    _number(lif, "--neurons", "at least this many neurons, up to 65,536", default=4096)
+    _number(lif, "--neurons", "at least this many; over 65,536 they need --cache", default=4096)
     _number(lif, "--synapses", "synapses on the chip, or 0 to read them through AXI4", default=0)
     add_lif_sizes(lif)
+    lif.add_argument(
+        "--cache",
+        type=int,
+        metavar="LINES",
+        help="keep the neurons in memory, and this many of them on the chip: 16 to 32,768",
+    )
+    _number(lif, "--memory-bits", "width of the AXI4 master: 64, 128, 256 or 512", default=64)
+    _number(lif, "--burst", "the most beats in a burst, 4 to 256; 16 for AXI3", default=64)
     lif.add_argument("--name", default="lif_core", help="the module's name (default %(default)s)")
     add_common(lif)
     return designs.choices

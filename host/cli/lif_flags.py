@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from spikeheap.settings import ENGINES
+from spikeheap.settings import ENGINES, MEMORIES
 
 
 def add_engine(add: Any, default: str) -> None:
@@ -20,5 +20,12 @@ def add_engine(add: Any, default: str) -> None:
         dest="check",
         action="store_false",
         help="verilator: skip the comparison with the golden model",
+    )
+    add(
+        "--memory",
+        choices=MEMORIES,
+        default=MEMORIES[0],
+        help="verilator: ideal answers in 20 clocks; ddr3 is LiteDRAM with the ECPIX-5's chip, "
+        "and the core that fits that board (default %(default)s)",
     )
     add("--port", metavar="DEVICE", help="board: its serial device")

@@ -34,8 +34,6 @@ from spikeheap.spread import Spread, check_spread, connected
 
 log = logging.getLogger(__name__)
 
-MEMORIES = ("ideal",)
-
 Progress = Callable[[int, int], None]
 
 
@@ -62,10 +60,8 @@ class Brain:
         jobs: int = 1,
         dask: Any = None,
     ) -> None:
-        check_engine(engine, Options(port=port))
+        check_engine(engine, Options(port=port, memory=memory))
         check_spread(jobs, dask)
-        if memory not in MEMORIES:
-            raise InputError(f"memory must be {' or '.join(MEMORIES)}, not {memory!r}")
         if engine == "board" and (jobs != 1 or dask is not None):
             raise InputError("a board runs one trial at a time, so leave out jobs and dask")
         if not isinstance(model := model or Model(), Model):
@@ -81,7 +77,7 @@ class Brain:
             self._settings = {"the graph": wiring.digest(), "engine": engine, "memory": memory}
             circuit = Circuit(len(wiring.ids), wiring.sources, wiring.targets, wiring.counts, model)
             del wiring
-            work = partial(trials_on, circuit, engine, check, port)
+            work = partial(trials_on, circuit, engine, check, port, memory)
             self._spread = stack.enter_context(Spread(work, jobs, client))
             self._close = weakref.finalize(self, stack.pop_all().close)
 

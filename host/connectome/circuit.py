@@ -11,7 +11,7 @@ from spikeheap.errors import InputError
 from spikeheap.golden.arrays import Ints
 from spikeheap.golden.lif.neuron import EXCITATORY, INHIBITORY
 from spikeheap.lif.engines import open_engine
-from spikeheap.lif.engines.base import whole_numbers
+from spikeheap.lif.engines.base import Traffic, whole_numbers
 from spikeheap.lif.quantise import Cells, Connections, exact_step, quantise
 from spikeheap.settings import TICK_LIMIT, Options, check_whole
 
@@ -31,6 +31,7 @@ class Trial(NamedTuple):
     """Of the core, without loading; None in software."""
     saturated: Ints
     """Neurons whose potential or current left its range, so that their spikes are not exact."""
+    traffic: Traffic | None
 
 
 class Circuit:
@@ -121,7 +122,8 @@ class Runner:
         arrived = np.searchsorted(spikes[:, 0], ticks - circuit.model.ticks(circuit.model.delay))
         senders = spikes[:arrived, 1]
         events = circuit._fan_out[senders] @ (1 - self._network.records["muted"][senders])
-        return Trial(spikes, int(events), self._engine.clocks, self._engine.saturated())
+        engine = self._engine
+        return Trial(spikes, int(events), engine.clocks, engine.saturated(), engine.traffic())
 
     def close(self) -> None:
         self._engine.close()

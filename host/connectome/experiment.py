@@ -80,13 +80,17 @@ class Outcome(NamedTuple):
     events: int
     clocks: int | None
     saturated: int
+    misses: int | None
+    memory_bytes: int | None
 
 
 @contextmanager
-def trials_on(circuit: Circuit, engine: str, check: bool, port: str | None) -> Iterator[Any]:
+def trials_on(
+    circuit: Circuit, engine: str, check: bool, port: str | None, memory: str
+) -> Iterator[Any]:
     """The work for `Spread`."""
     pulses: list[Callable[[], None]] = [lambda: None]
-    options = Options(check=check, port=port, progress=lambda _: pulses[0]())
+    options = Options(check=check, port=port, memory=memory, progress=lambda _: pulses[0]())
     with circuit.open(engine, options) as runner:
 
         def do(task: Task, pulse: Callable[[], None]) -> Outcome:
@@ -99,6 +103,7 @@ def trials_on(circuit: Circuit, engine: str, check: bool, port: str | None) -> I
                 trial.synaptic_events,
                 trial.clocks,
                 len(trial.saturated),
+                *(trial.traffic or (None, None)),
             )
 
         yield do

@@ -15,7 +15,8 @@ from spikeheap.errors import InputError
 
 _TABLES = (
     "settings (json TEXT)",
-    "trials (number INTEGER PRIMARY KEY, counts BLOB, spikes BLOB, events, clocks, saturated)",
+    "trials (number INTEGER PRIMARY KEY, counts BLOB, spikes BLOB, events, clocks, saturated,"
+    " misses, memory_bytes)",
 )
 
 
@@ -26,7 +27,7 @@ class Journal:
 
     def add(self, outcome: Outcome) -> None:
         row = (self.done, _packed(outcome.counts), _packed(outcome.spikes), *outcome[2:])
-        self._database.execute("INSERT INTO trials VALUES (?, ?, ?, ?, ?, ?)", row)
+        self._database.execute("INSERT INTO trials VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
         self.done += 1
 
     def __iter__(self) -> Iterator[Outcome]:

@@ -40,8 +40,11 @@ class Result:
     """Those that fired at all. This and the following count all trials together."""
     spike_count: int
     synaptic_events: int
-    clocks: int | None
+    clocks: int | None = None
     """Of the core, without loading; None in software."""
+    misses: int | None = None
+    memory_bytes: int | None = None
+    """Neurons fetched, and bytes read and written, by a core with a cache."""
 
 
 @dataclass(frozen=True)
@@ -90,7 +93,7 @@ def collect(
     kept_rates, kept_spikes = [], []
     active = np.zeros(len(ids), bool)
     done = spike_count = events = saturated = 0
-    clocks = first = None
+    first, costs = None, dict[str, int]()
     with ExitStack() as files, ExitStack() as writers:  # these close before any file appears
         write_rates, write_spikes = (
             writers.enter_context(_writer(path, files.enter_context(whole(path)), usual))
@@ -107,8 +110,9 @@ def collect(
                 spike_count += int(counts.sum())
                 events += outcome.events
                 saturated = max(saturated, outcome.saturated)
-                if outcome.clocks is not None:
-                    clocks = (clocks or 0) + outcome.clocks
+                for cost in ("clocks", "misses", "memory_bytes"):
+                    if (figure := getattr(outcome, cost)) is not None:
+                        costs[cost] = costs.get(cost, 0) + figure
                 first = outcome.spikes if first is None else first
                 if outputs.all_spikes:
                     table = _spikes(outcome.spikes, trial, name, ids, step)
@@ -135,7 +139,7 @@ def collect(
             f"the input of up to {saturated:,} neurons in a trial overflowed and was clipped"
         )
     rates, spikes = (pa.concat_tables(kept) if kept else None for kept in (kept_rates, kept_spikes))
-    return Result(rates, spikes, done, int(active.sum()), spike_count, events, clocks)
+    return Result(rates, spikes, done, int(active.sum()), spike_count, events, **costs)
 
 
 def _rates(neurons: Ints, sums: Any, trials: int, seconds: float, ids: Ids) -> pa.Table:

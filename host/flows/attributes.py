@@ -30,6 +30,8 @@ def with_interfaces(verilog: str) -> str:
     described["rst"], buses = ("signal:reset:1.0 rst RST", "POLARITY ACTIVE_HIGH"), []
     for bus, (kind, parameters) in _BUSES.items():
         members = [port for port in ports if re.fullmatch(f"{bus}_[a-z]+", port)]
+        if f"{bus}_awvalid" in members and parameters:
+            parameters = parameters.replace("READ_ONLY", "READ_WRITE")
         if any(port.endswith("valid") for port in members):
             buses.append(bus)
             for port in members:

@@ -1,4 +1,4 @@
-"""A network as the words of the core's memories, inputs as beats, and a core to hold them."""
+"""A network as the words of the core's memories, and inputs as beats."""
 
 from typing import NamedTuple
 
@@ -8,24 +8,20 @@ from spikeheap.golden.arrays import Ints
 from spikeheap.golden.lif import bound
 from spikeheap.golden.lif.classes import Classes
 from spikeheap.golden.lif.network import Network
-from spikeheap.golden.lif.neuron import HIGHEST, LEVELS, Neurons, spike_counts
-from spikeheap.lif.quantise import LimitError
+from spikeheap.golden.lif.neuron import LEVELS, Neurons
 from spikeheap.links.link import Beats
 from spikeheap.rtl.lif import register_map as core
-from spikeheap.rtl.lif.design import LifDesign
-from spikeheap.rtl.lif.parameters import MOST_CLASSES, MOST_NEURONS, MOST_PENDING
+from spikeheap.rtl.lif.parameters import PAGE_WORDS
 
 WORDS = 1 << core.WORD_BITS
-_LONGEST, _FARTHEST = (1 << core.LENGTH_BITS) - 1, (1 << core.GAP_BITS) - 1
-_PAGE = 512
-"""Words in the 4 KiB that an AXI burst must stay within."""
+LONGEST, FARTHEST = (1 << core.LENGTH_BITS) - 1, (1 << core.GAP_BITS) - 1
 
 
 class Axons(NamedTuple):
     words: Ints
     """Of synapse memory, 64 bits each."""
     fan_out: Ints
-    """Shape (neurons, 2), as the window has it."""
+    """For each neuron: two words of the window, or one of memory."""
 
 
 def axons(network: Network) -> Axons:
@@ -33,21 +29,21 @@ def axons(network: Network) -> Axons:
     sends = np.flatnonzero(np.diff(first))
     gap = np.diff(delay, prepend=0)
     gap[first[sends]] = delay[first[sends]]
-    hops = (gap - 1) // _FARTHEST  # words that lead nowhere bridge a longer gap
+    hops = (gap - 1) // FARTHEST  # words that lead nowhere bridge a longer gap
     skipped = np.cumsum(hops)
     size = len(synapses) + int(hops.sum())
     places = np.arange(len(synapses)) + np.repeat(skipped, np.diff(start))
 
     words = np.full(size, core.NOWHERE << core.KIND, np.int64)
-    words[places] = _word(synapses.weight, synapses.channel, synapses.target)
-    gaps = np.full(size, _FARTHEST)
+    words[places] = word(synapses.weight, synapses.channel, synapses.target)
+    gaps = np.full(size, FARTHEST)
     gaps[places] = 0
-    gaps[start[:-1] + skipped] = gap - _FARTHEST * hops
+    gaps[start[:-1] + skipped] = gap - FARTHEST * hops
 
     every = np.arange(size)
-    forced = (gaps > 0) | (every % _PAGE == 0)
+    forced = (gaps > 0) | (every % PAGE_WORDS == 0)
     since = every - np.maximum.accumulate(np.where(forced, every, 0))
-    chunks = np.flatnonzero(since % _LONGEST == 0)
+    chunks = np.flatnonzero(since % LONGEST == 0)
     links = gaps[chunks] << core.GAP | np.diff(chunks, append=size) << core.LENGTH
 
     fan_out = np.zeros((network.neurons, 2), np.int64)
@@ -92,14 +88,14 @@ def slope_words(classes: Classes) -> Ints:
     return words
 
 
-def beats(inputs: Ints, watch: Ints, at: Ints) -> Beats:
+def beats(inputs: Ints, watch: Ints, at: Ints, kind_place: int = core.KIND) -> Beats:
     """For each tick that has any: its marker, its inputs, its probes."""
     inputs = without_overruled(inputs)
     ticks = np.union1d(inputs[:, 0], at)
     parts = (
-        _word(ticks, core.TICK, 0),
-        _word(inputs[:, 3], inputs[:, 2], inputs[:, 1]),
-        np.tile(core.PROBE << core.KIND | watch, len(at)),
+        word(ticks, core.TICK, 0, kind_place),
+        word(inputs[:, 3], inputs[:, 2], inputs[:, 1], kind_place),
+        np.tile(core.PROBE << kind_place | watch, len(at)),
     )
     order = np.argsort(np.concatenate((ticks, inputs[:, 0], at.repeat(len(watch)))), kind="stable")
     return np.concatenate(parts)[order].view(np.uint64)
@@ -108,48 +104,11 @@ def beats(inputs: Ints, watch: Ints, at: Ints) -> Beats:
 def without_overruled(inputs: Ints) -> Ints:
     """Only the last bias for a neuron in a tick: the core does a tick's inputs in any order."""
     biases = np.flatnonzero(inputs[:, 2] == core.BIAS)[::-1]
-    _, last = np.unique(inputs[biases, 0] << core.KIND | inputs[biases, 1], return_index=True)
+    _, last = np.unique(inputs[biases, 0] << 32 | inputs[biases, 1], return_index=True)
     return np.delete(inputs, np.delete(biases, last), axis=0)
 
 
-def require_room(network: Network, neurons: int, classes: int) -> None:
-    """Name each limit that `network` passes, of a core with so many neurons and classes."""
-    passed = []
-    if network.neurons > neurons:
-        limit = f"{neurons:,} neurons, spike sources included, not {network.neurons:,}"
-        passed.append((limit, neurons))
-    if len(network.classes) > classes:
-        _, first = np.unique(network.records["kind"], return_index=True)
-        limit = f"{classes:,} different sets of time constants, not {len(network.classes):,}"
-        passed.append((limit, int(np.sort(first)[: classes + 1][-1])))
-    if passed:
-        limits, culprits = zip(*passed, strict=True)
-        message = f"the core holds {', and '.join(limits)}; the engine cpu can run this network"
-        raise LimitError(message, min(culprits))
-
-
-def design_for(network: Network, *, small: bool = False) -> LifDesign:
-    """One of a few cores, so that builds are shared; or a `small` one, for a slow simulator."""
-    require_room(network, MOST_NEURONS, MOST_CLASSES)
-    first, _, delay = network.groups
-    sends = np.flatnonzero(np.diff(first))
-    fullest = network.records[sends]
-    fullest["potential"] = HIGHEST
-    flying = (delay[first[sends + 1] - 1] // (fullest["refractory"] + 1) + 1) * spike_counts(
-        fullest
-    )
-    return LifDesign(
-        neurons=_next_of(network.neurons, 64 if small else 1024),
-        classes=_next_of(len(network.classes), 16, MOST_CLASSES) if small else MOST_CLASSES,
-        pending=_next_of(int(flying.sum()), 1 << (16 if small else 20), MOST_PENDING),
-    )
-
-
-def _next_of(needed: int, size: int, most: int = MOST_PENDING) -> int:
-    while size < needed:
-        size *= 4
-    return min(size, most)
-
-
-def _word(value: np.ndarray, kind: np.ndarray | int, neuron: np.ndarray | int) -> Ints:
-    return value.astype(np.int64) << core.VALUE | np.asarray(kind, np.int64) << core.KIND | neuron
+def word(
+    value: np.ndarray, kind: np.ndarray | int, neuron: np.ndarray | int, place: int = core.KIND
+) -> Ints:
+    return value.astype(np.int64) << core.VALUE | np.asarray(kind, np.int64) << place | neuron

@@ -21,6 +21,12 @@ class Mapped(Protocol):
     def address(self) -> int: ...
 
 
+def runs(rising: Ints, step: int = 1) -> list[slice]:
+    """The fewest slices that cover these numbers, and no gap of more than `step`."""
+    parts = np.split(rising, np.flatnonzero(np.diff(rising) > step) + 1) if len(rising) else []
+    return [slice(int(part[0]), int(part[-1]) + 1) for part in parts]
+
+
 class Control:
     """A core at the end of `link`. Its map has IDENTITY, CONTROL, and STATUS followed by NOW,
     EVENTS_* and CLOCKS_*, as docs/core.md describes them."""
@@ -92,6 +98,7 @@ class Control:
     def _fetch(self, window: Mapped, indices: Ints) -> Ints:
         """The window's words at `indices`, read in as few bursts as their order allows."""
         unique, places = np.unique(indices, return_inverse=True)
-        runs = np.split(unique, np.flatnonzero(np.diff(unique) > 1) + 1) if len(unique) else []
-        words = [self.link.read(window.address + 4 * int(run[0]), len(run)) for run in runs]
+        words = [
+            self.link.read(window.address + 4 * x.start, x.stop - x.start) for x in runs(unique)
+        ]
         return np.concatenate([np.empty(0, np.int64), *words])[places]

@@ -77,6 +77,8 @@ class VerilatorLink:
         words = np.ascontiguousarray(words, np.uint32)
         self._library.link_store(self._link, self._place(address, words), words.ctypes, len(words))
 
+    keep = store
+
     def fetch(self, address: int, count: int) -> Words:
         words = np.empty(count, np.uint32)
         self._library.link_fetch(self._link, self._place(address, words), words.ctypes, count)

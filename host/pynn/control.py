@@ -20,7 +20,7 @@ from spikeheap.pynn.projections import Projection
 from spikeheap.settings import TICK_LIMIT, Options, check_engine
 
 _SEEDS = ("rng_seed", "seed", "grng_seed", "rng_seeds", "rng_seeds_seed")
-_KEYWORDS = ("timestep", "min_delay", "max_delay", "engine", "port", "check", *_SEEDS)
+_KEYWORDS = ("timestep", "min_delay", "max_delay", "engine", "port", "check", "memory", *_SEEDS)
 
 
 def setup(
@@ -32,6 +32,7 @@ def setup(
     `engine`: "cpu" (the default), "golden", "icarus", "verilator" or "board".
     `port`: the board's serial device.
     `check`: whether the engine "verilator" compares itself with the golden model (it does).
+    `memory`: what the engine "verilator" keeps the network in: "ideal" (the default) or "ddr3".
     `rng_seed`: the seed of the Poisson sources.
 
     Keywords meant for other simulators are ignored.
@@ -48,7 +49,8 @@ def setup(
         raise InputError(f"max_delay must be at least the time step, not {max_delay}")
     engine = extra_params.get("engine", "cpu")
     port = extra_params.get("port") if engine == "board" else None
-    options = Options(port=port and str(port), check=bool(extra_params.get("check", True)))
+    check, memory = bool(extra_params.get("check", True)), extra_params.get("memory", "ideal")
+    options = Options(port=port and str(port), check=check, memory=memory)
     if engine == "board" and not options.port:
         raise InputError('the engine board needs its serial device, as in port="/dev/ttyUSB0"')
     check_engine(engine, options)

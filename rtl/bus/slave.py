@@ -8,7 +8,7 @@ from spikeheap.rtl.bus.bundles import Load, Memory, Settings, Status
 from spikeheap.rtl.bus.map import ADDRESS_BITS, PAGE_BITS, WINDOW_BITS, Registers, Windows
 from spikeheap.rtl.bus.registers import READ_CLOCKS, register_page
 from spikeheap.rtl.common.axi import OKAY, SLVERR, AxiLite
-from spikeheap.rtl.common.plumbing import bitwise_or, delay
+from spikeheap.rtl.common.plumbing import bitwise_or, constant, delay
 from spikeheap.rtl.common.signals import Hardware, Wire, address_bits, bit, bits
 
 WINDOW = WINDOW_BITS + 2
@@ -196,6 +196,8 @@ def _reader(
             axil.arready.next = False
             axil.rvalid.next = False
 
+    if not hits:
+        return constant(clk, in_memory, 0), constant(clk, word, 0), wires, step
     return parts, bitwise_or(tuple(hits), in_memory), bitwise_or(tuple(words), word), wires, step
 
 

@@ -1,6 +1,6 @@
 """AXI4, AXI4-Lite and AXI4-Stream bundles, with the signal names of the specification."""
 
-from spikeheap.rtl.common.signals import bit, bits
+from spikeheap.rtl.common.signals import Wire, bit, bits
 
 OKAY, SLVERR = 0, 2
 INCR = 1
@@ -44,3 +44,21 @@ class AxiStream:
 
     def __init__(self) -> None:
         self.tdata, self.tvalid, self.tready = bits(64), bit(), bit()
+
+
+_ATTRIBUTES = {"prot": (3, 0b000), "cache": (4, 0b0011), "lock": (1, 0), "qos": (4, 0)}
+"""Unprivileged data, which may be buffered and reshaped: what vendors' interconnects expect."""
+
+
+def with_attributes(port: AxiRead) -> AxiRead:
+    """`port`, with the optional signals of its address channels."""
+    for channel in ("ar", "aw") if isinstance(port, Axi) else ("ar",):
+        for name, (width, _) in _ATTRIBUTES.items():
+            setattr(port, channel + name, bits(width) if width > 1 else bit())
+    return port
+
+
+def attributes(port: AxiRead) -> list[tuple[Wire, int]]:
+    """Those signals of `port`, and the value of each."""
+    found = ((wire, _ATTRIBUTES.get(name[2:])) for name, wire in vars(port).items())
+    return [(wire, attribute[1]) for wire, attribute in found if attribute]

@@ -2,6 +2,7 @@
 
 from myhdl import always, always_comb, block
 
+from spikeheap.rtl.common.plumbing import gather, scatter
 from spikeheap.rtl.common.ram import WritePort, ram
 from spikeheap.rtl.common.signals import Hardware, Wire, address_bits, bit, bits
 
@@ -57,6 +58,16 @@ class Buffer:
         self.pop, self.valid, self.head = bit(), bit(), bits(width)
         self.empty = bit()  # unlike `valid`, it knows of a word as soon as that is pushed
 
+    @classmethod
+    def of(cls, fields: tuple[Wire, ...]) -> "Buffer":
+        return cls(sum(map(len, fields)))
+
+
+@block
+def carrying(ends: Buffer, given: tuple[Wire, ...], taken: tuple[Wire, ...]) -> Hardware:
+    """The word that arrives is made of the fields `given`, and the head is cut into `taken`."""
+    return gather(given, ends.arriving), scatter(ends.head, taken)
+
 
 @block
 def short_fifo(
@@ -97,6 +108,13 @@ def short_fifo(
             ends.valid.next = False
 
     return wires, step
+
+
+@block
+def queued(clk: Wire, rst: Wire, ends: Buffer, *fields: tuple[Wire, ...], depth: int) -> Hardware:
+    """A `short_fifo` that cannot overflow, perhaps `carrying` fields."""
+    words = short_fifo(clk, rst, ends, bit(), depth=depth, slack=0)
+    return (words, carrying(ends, *fields)) if fields else words
 
 
 @block

@@ -1,5 +1,7 @@
 """Small general blocks."""
 
+from itertools import accumulate
+
 from myhdl import ConcatSignal, always, always_comb, block
 
 from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
@@ -77,8 +79,27 @@ def bitwise_or(terms: tuple[Wire, ...], total: Wire) -> Hardware:
 
 @block
 def gather(flags: tuple[Wire, ...], word: Wire) -> Hardware:
-    """`word` has a bit for each of two or more `flags`, the first lowest."""
-    return delay(None, ConcatSignal(*reversed(flags)), word, clocks=0)
+    """`word` has the bits of all `flags`, the first lowest."""
+    return delay(None, ConcatSignal(*reversed(flags)) if flags[1:] else flags[0], word, clocks=0)
+
+
+@block
+def scatter(word: Wire, parts: tuple[Wire, ...]) -> Hardware:
+    """The reverse of `gather`."""
+    starts = accumulate(map(len, parts), initial=0)
+    return [
+        (_flag if isinstance(part.val, bool) else field)(word, part, low=low)
+        for part, low in zip(parts, starts, strict=False)
+    ]
+
+
+@block
+def _flag(whole: Wire, flag: Wire, *, low: int) -> Hardware:
+    @always_comb
+    def pick() -> None:
+        flag.next = whole[low]
+
+    return pick
 
 
 @block
@@ -104,19 +125,7 @@ class Delays(list[tuple[Wire, Wire, int]]):
 
 @block
 def delays(clk: Wire, wanted: Delays) -> Hardware:
-    return [
-        _register(clk, early, late) if clocks == 1 else delay(clk, early, late, clocks=clocks)
-        for early, late, clocks in wanted
-    ]
-
-
-@block
-def _register(clk: Wire, early: Wire, late: Wire) -> Hardware:
-    @always(clk.posedge)
-    def copy() -> None:
-        late.next = early
-
-    return copy
+    return [delay(clk, early, late, clocks=clocks) for early, late, clocks in wanted]
 
 
 @block

@@ -1,6 +1,7 @@
 """Shorthand for signals, and the checks that blocks make of their parameters."""
 
-from typing import Any
+from copy import copy
+from typing import Any, TypeVar
 
 from myhdl import Signal, modbv
 
@@ -8,6 +9,9 @@ Wire = Any
 """A MyHDL signal. MyHDL has no type hints."""
 Hardware = Any
 """What a block returns: its processes and sub-blocks."""
+
+
+_Bundle = TypeVar("_Bundle")
 
 
 class ParameterError(ValueError):
@@ -21,6 +25,13 @@ def bit() -> Wire:
 def bits(width: int) -> Wire:
     """An unsigned signal that drops whatever is assigned above its width."""
     return Signal(modbv(0)[width:])
+
+
+def varied(bundle: _Bundle, **own: Wire) -> _Bundle:
+    """A bundle with the signals of `bundle`, but for those that are named."""
+    other = copy(bundle)
+    vars(other).update(own)
+    return other
 
 
 def address_bits(depth: int) -> int:

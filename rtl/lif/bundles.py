@@ -1,7 +1,8 @@
 """What the core's blocks say to each other."""
 
 from spikeheap.rtl.bus import bundles
-from spikeheap.rtl.common.signals import bit, bits
+from spikeheap.rtl.common.fifo import Buffer
+from spikeheap.rtl.common.signals import bit, bits, varied
 from spikeheap.rtl.lif.parameters import Parameters
 from spikeheap.rtl.lif.register_map import LENGTH_BITS, SPIKE, TICK
 
@@ -72,6 +73,41 @@ class Record(State):
         self.stamp, self.kind, self.mode = bits(TICK_BITS), bits(p.class_bits), bits(2)
 
 
+class Traits:
+    """What a spike does to a neuron, beside its mode."""
+
+    def __init__(self) -> None:
+        self.reset, self.refractory = bits(LEVEL_BITS), bits(16)
+        self.clearing, self.repeating = bits(1), bits(1)
+
+
+class Line(Record):
+    """All that a slot of the cache holds."""
+
+    def __init__(self, p: Parameters) -> None:
+        super().__init__(p)
+        self.refractory, self.clearing, self.repeating = bits(16), bit(), bit()
+        self.muted = bit()
+        self.state = *self.fields, self.stamp
+        self.traits = (
+            self.refractory,
+            self.kind,
+            self.mode,
+            self.clearing,
+            self.repeating,
+            self.muted,
+        )
+        self.whole = *self.state, *self.traits
+
+
+class Slots:
+    """The cache's way into the slots. The pipeline must not write in a clock of `filling`."""
+
+    def __init__(self, p: Parameters) -> None:
+        self.filling, self.slot, self.new = bit(), bits(p.slot_bits), Line(p)
+        self.old = Line(p)  # that of an operation's slot, `STORE_CLOCKS` later
+
+
 class Moved(Record):
     """A record after one stride."""
 
@@ -91,6 +127,7 @@ class Result(Record):
         self.write, self.fired = bit(), bit()
         self.ripe, self.enlist = bit(), bit()  # it needs a FINAL; and is not yet listed
         self.calm = bit()  # no current is positive in the neuron's memory
+        self.slot, self.evicted = self.op.neuron, bit()  # with a cache; `op` is not valid then
 
 
 class Forecast:
@@ -150,3 +187,35 @@ class Traffic:
         self.waiting = bit()  # some spike is on its way, as of a clock ago
         self.ahead = bit()  # chunks of the next tick are being read
         self.overflow = bit()
+
+
+class Keys:
+    """What enters the queues, and what they offer."""
+
+    def __init__(self, p: Parameters) -> None:
+        self.forecast, self.due = Forecast(p.queued), Offer(p.queued)
+        self.replaced = bits(KEY_BITS + 1)  # beside an order: the key before, under its valid bit
+
+
+class Pipeline:
+    """The ends of the pipeline and the queues. With a cache, their neurons are slots."""
+
+    def __init__(self, p: Parameters) -> None:
+        self.issuing, self.op, self.result = bit(), Operation(p.on_chip), Result(p.on_chip)
+        self.keys, self.lanes, self.slots = Keys(p), Lanes(), Slots(p)
+        self.forecast = Forecast(p.on_chip) if p.cache else self.keys.forecast
+
+
+class Issue:
+    """The issuer's ends. Without a cache between them, they are those of the `pipeline`."""
+
+    def __init__(self, p: Parameters, pipeline: Pipeline) -> None:
+        self.issuing, self.op, self.result = pipeline.issuing, pipeline.op, pipeline.result
+        self.due, self.lanes, self.held = pipeline.keys.due, pipeline.lanes, False
+        self.synapse, self.ripe = Synapse(), Buffer(p.neuron_bits)
+        self.spiking, self.source = bit(), bits(p.neuron_bits + bool(p.cache))
+        if p.cache:
+            self.issuing, self.op, self.due, self.held = bit(), Operation(p), Offer(p), bit()
+            self.lanes = varied(pipeline.lanes, crowded=bit())
+            named = varied(pipeline.result.op, neuron=bits(p.neuron_bits))
+            self.result = varied(pipeline.result, op=named)

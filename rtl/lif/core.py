@@ -7,18 +7,21 @@ from spikeheap.rtl.bus.inlet import inlet, tie
 from spikeheap.rtl.bus.map import WINDOW_BITS
 from spikeheap.rtl.bus.outlet import outlet
 from spikeheap.rtl.bus.slave import slave
-from spikeheap.rtl.common.axi import AxiLite, AxiRead, AxiStream
-from spikeheap.rtl.common.fifo import Buffer, long_fifo
+from spikeheap.rtl.common.axi import Axi, AxiLite, AxiRead, AxiStream, attributes
+from spikeheap.rtl.common.fifo import long_fifo
+from spikeheap.rtl.common.plumbing import constant
 from spikeheap.rtl.common.signals import Hardware, ParameterError, Wire, bit, bits
 from spikeheap.rtl.lif import bundles as b
 from spikeheap.rtl.lif.axons import axons
+from spikeheap.rtl.lif.cache.cache import CACHE_CLOCKS, Controls, cache
 from spikeheap.rtl.lif.issuer import issuer
 from spikeheap.rtl.lif.keys import KEYS_CLOCKS, keys
 from spikeheap.rtl.lif.lane import lane, no_lane
-from spikeheap.rtl.lif.memories import master, on_chip
 from spikeheap.rtl.lif.mover import DIGIT_BITS
+from spikeheap.rtl.lif.on_chip import on_chip
 from spikeheap.rtl.lif.parameters import Parameters
 from spikeheap.rtl.lif.predictor import PREDICTOR_CLOCKS, predictor
+from spikeheap.rtl.lif.reader import Link, reader
 from spikeheap.rtl.lif.register_map import (
     CAN_CLEAR,
     CAN_REPEAT,
@@ -55,57 +58,67 @@ def core(
         raise ParameterError("memory must be None with synapses on the chip, and a port otherwise")
     settings, status, load, phase, traffic = Settings(), Status(), b.Load(), b.Phase(), b.Traffic()
     beat, output = Input(index_bits=32, weight_bits=1), Output(32)
-    op, result, levels, ripe = b.Operation(p), b.Result(p), b.Levels(), Buffer(p.neuron_bits)
-    lanes, due, queues, forecast = b.Lanes(), b.Offer(p), queue_ports(p), b.Forecast(p)
-    chunk, words, synapse = b.Chunk(p), b.Words(), b.Synapse()
-    clear, used, issuing, busy, predicting, spiking = (bit() for _ in range(6))
-    saturated, failed, draining, sweeping, flags = bit(), bit(), bit(), bit(), bits(3)
-    source, next_kind, forecasts = bits(p.neuron_bits), bits(p.class_bits), bits(PREDICTOR_CLOCKS)
+    pipeline, levels, queues = b.Pipeline(p), b.Levels(), queue_ports(p)
+    issue, link, controls = b.Issue(p, pipeline), Link(phase.halted), Controls()
+    clear, used, busy, predicting, saturated, sweeping = (bit() for _ in range(6))
+    flags, next_kind, forecasts = bits(3), bits(p.class_bits), bits(PREDICTOR_CLOCKS)
     peek_index, peek_word = bits(WINDOW_BITS), bits(32)
+    fired, detour = (bit(), CACHE_CLOCKS) if p.cache else (issue.ripe.empty, 0)
 
     @always_comb
     def wires() -> None:
-        flags.next = concat(failed, traffic.overflow, saturated)
-        status.sweeping.next = sweeping or draining
+        flags.next = concat(link.failed, traffic.overflow, saturated)
+        status.sweeping.next = sweeping or link.draining
 
     parts = [
-        _bus(clk, rst, axil, settings, status, flags, clear, load, peek_index, peek_word, p=p),
+        _bus(
+            clk, rst, axil, settings, status, flags, clear, load, peek_index, peek_word, link,
+            controls, p=p,
+        ),
         inlet(clk, clear, status.running, stimulus, settings, beat, every_clock=True),
         outlet(
             clk, rst, clear, settings, status, output, beat.starved, spikes, spikes_tlast,
-            slack=RESULT + 3,
+            slack=RESULT + 3 + detour,
         ),
         sequencer(
-            clk, clear, settings, status, beat, used, lanes, traffic, ripe, busy, predicting,
-            failed, phase, p=p,
+            clk, clear, settings, status, beat, used, pipeline.lanes, traffic, fired, busy,
+            predicting, link.failed, phase, p=p,
         ),
-        issuer(
-            clk, clear, load, peek_index, phase, lanes, output, result, due, beat, synapse, ripe,
-            busy, used, issuing, op, spiking, source,
-        ),
+        issuer(clk, clear, load, peek_index, phase, output, beat, busy, used, issue, p=p),
         updater(
-            clk, clear, load, phase, issuing, op, result, next_kind, busy, peek_index, peek_word,
-            p=p,
+            clk, clear, load, phase, pipeline.issuing, pipeline.op, pipeline.result, next_kind,
+            busy, peek_index, peek_word, pipeline.slots if p.cache else None, p=p.on_chip,
         ),
-        long_fifo(clk, clear, ripe, place_bits=p.neuron_bits),
         predictor(
-            clk, clear, load, phase, next_kind, result, levels, saturated, forecast, forecasts
+            clk, clear, load, phase, next_kind, pipeline.result, levels, saturated,
+            pipeline.forecast, forecasts,
         ),
-        _queues(clk, clear, phase, forecast, forecasts, queues, lanes, due, predicting, p=p),
-        axons(
-            clk, clear, load, phase, spiking, source, chunk, words, synapse, traffic, sweeping, p=p
+        _queues(
+            clk, clear, phase, pipeline.keys, forecasts, queues, pipeline.lanes, predicting,
+            p=p.queued, detour=detour,
         ),
-        _reporter(clk, clear, phase, result, levels, status, output),
-        tracer(clk, phase, result, queues, trace_out),
+        _reporter(clk, clear, phase, issue.result, levels, status, output),
+        tracer(clk, phase, issue.result, queues, trace_out, p=p),
     ]  # fmt: skip
-    if memory is None:
+    if memory is not None:
+        parts += [constant(clk, wire, value) for wire, value in attributes(memory)]
+    if isinstance(memory, Axi):
+        ends = issue, pipeline, traffic, fired, memory, link, sweeping
         parts += [
-            on_chip(clk, clear, load, chunk, words, p=p),
-            tie(clk, failed),
-            tie(clk, draining),
+            cache(clk, rst, clear, controls, phase, output, *ends, p=p),
+            tie(clk, load.neurons),
         ]
+        return parts, wires
+
+    chunk, words = b.Chunk(p), b.Words()
+    ends = issue.spiking, issue.source, chunk, words, issue.synapse, traffic, sweeping
+    parts.append(axons(clk, clear, load, phase, *ends, p=p))
+    parts.append(long_fifo(clk, clear, issue.ripe, place_bits=p.neuron_bits))
+    if memory is None:
+        parts.append(on_chip(clk, clear, load, chunk, words, p=p))
+        parts += [tie(clk, link.failed), tie(clk, link.draining)]
     else:
-        parts.append(master(clk, rst, clear, chunk, words, memory, failed, phase.halted, draining))
+        parts.append(reader(clk, rst, clear, chunk, words, memory, link, burst=p.burst))
     return parts, wires
 
 
@@ -121,6 +134,8 @@ def _bus(
     load: b.Load,
     peek_index: Wire,
     peek_word: Wire,
+    link: Link,
+    controls: Controls,
     *,
     p: Parameters,
 ) -> Hardware:
@@ -134,13 +149,24 @@ def _bus(
         Register.QUEUES: p.queues,
         Register.FEATURES: 1 << CAN_CLEAR | 1 << CAN_REPEAT,
         Register.STATUS: flags,
+        Register.BASE: link.base,
     }
     memories: dict = {
         Window.TABLES: Memory(classes << 1 + DIGIT_BITS + WORD_BITS, load.tables),
         Window.SLOPES: Memory(classes << WORD_BITS, load.slopes),
-        Window.NEURONS: Memory(p.depth << WORD_BITS, load.neurons, peek_word),
-        Window.FAN_OUT: Memory(2 * p.depth, load.fan_out),
     }
+    if p.cache:
+        behind |= {
+            Register.CACHE: 1 << p.slot_bits,
+            Register.TRIAL: controls.trial,
+            Register.FLUSH: controls.flush,
+            Register.MISSES_LOW: controls.misses,
+            Register.BEATS_LOW: controls.beats,
+            Register.WIDTH: p.memory_bits,
+        }
+    else:
+        memories[Window.NEURONS] = Memory(p.depth << WORD_BITS, load.neurons, peek_word)
+        memories[Window.FAN_OUT] = Memory(2 * p.depth, load.fan_out)
     if p.synapses:
         memories[Window.SYNAPSES] = Memory(2 * p.synapses, load.synapses)
     return slave(
@@ -154,20 +180,20 @@ def _queues(
     clk: Wire,
     rst: Wire,
     phase: b.Phase,
-    forecast: b.Forecast,
+    ends: b.Keys,
     forecasts: Wire,
     queues: list[Queue],
     lanes: b.Lanes,
-    due: b.Offer,
     predicting: Wire,
     *,
     p: Parameters,
+    detour: int,
 ) -> Hardware:
     """All from the forecasts on."""
     order, compared, stale = b.Forecast(p), bits(KEYS_CLOCKS - 1), bit()
     stages = PREDICTOR_CLOCKS + KEYS_CLOCKS
-    under_way, old = bits(stages), bits(stages)
-    chain = [(lanes, due), *((b.Lanes(), b.Offer(p)) for _ in queues)]
+    under_way, old, slack = bits(stages), bits(stages), RESULT + stages + 2 + detour
+    chain = [(lanes, ends.due), *((b.Lanes(), b.Offer(p)) for _ in queues)]
 
     @always_comb
     def wires() -> None:
@@ -181,12 +207,13 @@ def _queues(
         if rst:
             old.next = 0
 
-    parts = [keys(clk, rst, forecast, order, compared, p=p), no_lane(clk, *chain[-1])]
+    parts = [
+        keys(clk, rst, ends.forecast, order, ends.replaced, compared, p=p),
+        no_lane(clk, *chain[-1]),
+    ]
     for n, queue in enumerate(queues):
         ports = *queue, *chain[n + 1], *chain[n]
-        parts.append(
-            lane(clk, rst, phase, order, stale, *ports, p=p, number=n, slack=RESULT + stages + 2)
-        )
+        parts.append(lane(clk, rst, phase, order, stale, *ports, p=p, number=n, slack=slack))
     return parts, wires, age
 
 

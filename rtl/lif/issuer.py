@@ -3,23 +3,17 @@
 from myhdl import always, always_comb, block
 
 from spikeheap.rtl.bus.bundles import Input, Output
-from spikeheap.rtl.common.fifo import Buffer
 from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
 from spikeheap.rtl.lif.bundles import (
     CHECK,
     FINAL,
-    Lanes,
+    Issue,
     Load,
-    Offer,
-    Operation,
     Phase,
-    Result,
-    Synapse,
 )
+from spikeheap.rtl.lif.parameters import Parameters
 from spikeheap.rtl.lif.register_map import (
     BIAS,
-    KIND,
-    LENGTH,
     NOWHERE,
     PROBE,
     SPIKE,
@@ -36,38 +30,41 @@ def issuer(
     load: Load,
     peek_index: Wire,
     phase: Phase,
-    lanes: Lanes,
     output: Output,
-    result: Result,
-    due: Offer,
     beat: Input,
-    synapse: Synapse,
-    ripe: Buffer,
     busy: Wire,
     used: Wire,
-    issuing: Wire,
-    op: Operation,
-    spiking: Wire,
-    source: Wire,
+    ends: Issue,
+    *,
+    p: Parameters,
 ) -> Hardware:
     """An operation that needs another pass goes first. Then, while delivering: due keys, inputs,
     synapses. While firing: ripe neurons, and probes once no FINAL is under way, since that may list
-    its neuron again. `used` takes a beat of input.
+    its neuron again. `used` takes a beat of input. While it is `held` it takes only due keys.
 
     With nothing to do, `op.neuron` is the one that the host reads.
     """
     kind, arrives, probes = bits(3), bit(), bit()
     delivers, fires, loads, settled = bit(), bit(), bit(), bit()
-    width = len(op.neuron)
+    op, issuing, result, due, lanes = ends.op, ends.issuing, ends.result, ends.due, ends.lanes
+    synapse, ripe, spiking, source, held = (
+        ends.synapse,
+        ends.ripe,
+        ends.spiking,
+        ends.source,
+        ends.held,
+    )
+    width, sources, low = len(op.neuron), len(source), p.kind_place
+    all_reach = bool(p.cache)  # there the channel of NOWHERE asks for a CHECK
 
     @always_comb
     def wires() -> None:
-        kind.next = beat.index[KIND + 3 : KIND]
-        arrives.next = beat.valid and beat.index[KIND + 3 : KIND] <= BIAS
-        probes.next = beat.valid and beat.index[KIND + 3 : KIND] == PROBE
+        kind.next = beat.index[low + 3 : low]
+        arrives.next = beat.valid and beat.index[low + 3 : low] <= BIAS
+        probes.next = beat.valid and beat.index[low + 3 : low] == PROBE
         delivers.next = phase.delivering and not result.again and not lanes.crowded
-        fires.next = phase.firing and not result.again and not lanes.crowded and not output.full
-        source.next = result.op.neuron if result.fired else beat.index[width:]
+        fires.next = phase.firing and not (result.again or lanes.crowded or output.full or held)
+        source.next = result.op.neuron if result.fired else beat.index[sources:]
         ripe.push.next = result.enlist
         ripe.arriving.next = result.op.neuron
         loads.next = load.neurons and load.index[WORD_BITS:] == TRAITS_WORD
@@ -75,10 +72,10 @@ def issuer(
     @always_comb
     def grant() -> None:
         due.taken.next = delivers and due.valid
-        used.next = (delivers and not due.valid and arrives) or (
+        used.next = (delivers and not (due.valid or held) and arrives) or (
             fires and ripe.empty and settled and probes
         )
-        synapse.taken.next = delivers and not due.valid and not arrives and synapse.valid
+        synapse.taken.next = delivers and not (due.valid or held) and not arrives and synapse.valid
         ripe.pop.next = fires and ripe.valid
 
     @always_comb
@@ -90,7 +87,7 @@ def issuer(
             or due.taken
             or ripe.pop
             or (used and kind != SPIKE)
-            or (synapse.taken and synapse.word[LENGTH:KIND] != NOWHERE)
+            or (synapse.taken and (all_reach or synapse.word[low + 2 : low] != NOWHERE))
         )
 
     @always(clk.posedge)
@@ -110,7 +107,7 @@ def issuer(
                 op.kind.next = kind
                 op.neuron.next = beat.index[width:]
             else:
-                op.kind.next = synapse.word[LENGTH:KIND]
+                op.kind.next = synapse.word[low + 2 : low]
                 op.neuron.next = synapse.word[width:]
         elif phase.firing:
             op.kind.next = FINAL if ripe.valid else PROBE

@@ -13,10 +13,18 @@ KEYS_CLOCKS = 3
 
 @block
 def keys(
-    clk: Wire, rst: Wire, forecast: Forecast, order: Forecast, under_way: Wire, *, p: Parameters
+    clk: Wire,
+    rst: Wire,
+    forecast: Forecast,
+    order: Forecast,
+    replaced: Wire,
+    under_way: Wire,
+    *,
+    p: Parameters,
 ) -> Hardware:
     """`order` is a forecast that the queues must hear of: a SET, or a DELETE if it `needs` no key.
-    It follows by `KEYS_CLOCKS`, and `under_way` has a bit for each stage before it."""
+    It follows by `KEYS_CLOCKS`, beside the key that it has `replaced`, and `under_way` has a bit
+    for each stage before it."""
     later, write = Delays(), WritePort(p.depth, KEY_BITS + 1)
     read, known, held = (bits(KEY_BITS + 1) for _ in range(3))
     neuron = later(forecast.neuron, 1)
@@ -59,6 +67,7 @@ def keys(
         order.neuron.next = own
         order.needs.next = needs
         order.key.next = key
+        replaced.next = held
         if rst:
             under_way.next = 0
             write.enable.next = False

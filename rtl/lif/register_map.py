@@ -15,6 +15,8 @@ NOWHERE = 3
 """The channel of a word that is there only for its link."""
 KIND, LENGTH, GAP, VALUE = 16, 18, 24, 32
 """Where these fields start in a beat or a synapse's word. The neuron starts at 0."""
+WIDE_KIND = 28
+"""What takes the place of KIND in a core with a cache."""
 LENGTH_BITS, GAP_BITS = GAP - LENGTH, VALUE - GAP
 PROBED = 31
 """The bit that marks a potential on the `spikes` stream."""
@@ -25,6 +27,12 @@ BIAS_WORD, HOLD_WORD, STAMP_WORD, RESET_WORD, TRAITS_WORD = range(3, 8)
 """A neuron's words, after those of the three channels."""
 CLIPPED, CLASS, MODE, CLEARING, REPEATING = 16, 16, 28, 30, 31
 """Where these fields start: the first in HOLD_WORD, the others in TRAITS_WORD."""
+LINE_WORDS = 4
+"""The 64-bit words of a neuron in the memory of a core with a cache."""
+LISTED, TRIAL, TRIAL_BITS = 17, 18, 14
+"""What a working line has above its hold."""
+MUTED = 27
+"""The bit of a line's TRAITS_WORD that keeps its spikes from its synapses."""
 TO_VALUE, BY_ADDING, NEVER = range(3)
 LEAST_STEP_BITS = 12
 """A neuron repeats only if its reset is -2^LEAST_STEP_BITS or less."""
@@ -52,6 +60,15 @@ class Register(Registers):
     INPUTS = COMMON["INPUTS"]
     MARK = COMMON["MARK"]
     FEATURES = 20, "r", "What the core can do, a bit each. Older cores give 0"
+    BASE = 21, "rw", "The address of the AXI4 master's word 0. Bits 11:0 are ignored"
+    CACHE = 22, "r", "Neurons on the chip; 0 without a cache, and then so are the registers below"
+    TRIAL = 23, "rw", f"Bits {TRIAL_BITS - 1}:0 mark the lines and keys that the core writes"
+    FLUSH = 24, "rw", "Bit 0: end each run by moving all neurons to memory"
+    MISSES_LOW = 25, "r", "Neurons fetched since CLEAR, bits 31:0. Reading it latches MISSES_HIGH"
+    MISSES_HIGH = 26, "r", "Bits 47:32"
+    BEATS_LOW = 27, "r", "Beats read and written since CLEAR, likewise"
+    BEATS_HIGH = 28, "r", "Bits 47:32"
+    WIDTH = 29, "r", "Bits in a beat"
 
 
 class Window(Windows):
@@ -84,7 +101,7 @@ FIELDS = {
             "",
             MEMORY_ERROR,
             "MEMORY_ERROR",
-            "A read was answered with an error. The core stops until CLEAR",
+            "An error response, or a burst of the wrong length. The core stops until CLEAR",
         ),
         ("FEATURES", CAN_CLEAR, "CAN_CLEAR", "A neuron's clearing bit is obeyed"),
         ("", CAN_REPEAT, "CAN_REPEAT", "A neuron's repeating bit is obeyed"),

@@ -3,11 +3,10 @@
 from myhdl import always, always_comb, block
 
 from spikeheap.rtl.bus.bundles import Input, Settings, Status
-from spikeheap.rtl.common.fifo import Buffer
 from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
 from spikeheap.rtl.lif.bundles import KEY_BITS, Lanes, Phase, Traffic
 from spikeheap.rtl.lif.parameters import Parameters
-from spikeheap.rtl.lif.register_map import KIND, PROBE, TICK
+from spikeheap.rtl.lif.register_map import PROBE, TICK
 
 
 @block
@@ -20,7 +19,7 @@ def sequencer(
     used: Wire,
     lanes: Lanes,
     traffic: Traffic,
-    ripe: Buffer,
+    unripe: Wire,
     busy: Wire,
     predicting: Wire,
     failed: Wire,
@@ -36,13 +35,13 @@ def sequencer(
     following, target, last, limit, keyed = (bits(32) for _ in range(5))
     marker, probes, reached, later, silent, delivered, fired = (bit() for _ in range(7))
     pausing, hurried, leaping, had_more, calmed = bit(), bit(), bit(), bit(), bits(4)
-    patience = p.queues + 4
+    patience, kind = p.queues + 4, p.kind_place
 
     @always_comb
     def wires() -> None:
         status.now.next = phase.now
-        marker.next = beat.valid and beat.index[KIND + 3 : KIND] >= TICK
-        probes.next = beat.valid and beat.index[KIND + 3 : KIND] == PROBE
+        marker.next = beat.valid and beat.index[kind + 3 : kind] >= TICK
+        probes.next = beat.valid and beat.index[kind + 3 : kind] == PROBE
         silent.next = later or not (beat.valid or beat.awaited)
         beat.taken.next = used or reached
         hurried.next = traffic.waiting or (beat.valid and not later)
@@ -51,9 +50,7 @@ def sequencer(
     def ends() -> None:
         delivered.next = (silent or probes) and lanes.done and traffic.delivered and not busy
         # An input that follows a probe is left for the next tick.
-        fired.next = (
-            (silent or (beat.valid and not marker and not probes)) and ripe.empty and not busy
-        )
+        fired.next = (silent or (beat.valid and not marker and not probes)) and unripe and not busy
 
     @always(clk.posedge)
     def look_ahead() -> None:

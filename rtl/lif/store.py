@@ -3,20 +3,23 @@
 from myhdl import always, always_comb, block
 
 from spikeheap.rtl.bus.loaded import loaded
-from spikeheap.rtl.common.plumbing import Delays, delays
+from spikeheap.rtl.common.plumbing import Delays, delays, gather, scatter
 from spikeheap.rtl.common.ram import WritePort, ram
 from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
-from spikeheap.rtl.lif.bundles import Load, Phase, Record, Result
+from spikeheap.rtl.lif.bundles import Load, Phase, Record, Result, Slots, Traits
 from spikeheap.rtl.lif.parameters import Parameters
 from spikeheap.rtl.lif.register_map import (
     BIAS_WORD,
     CLASS,
+    CLEARING,
     CLIPPED,
     EXCITATORY,
     HOLD_WORD,
     INHIBITORY,
     MODE,
     POTENTIAL,
+    REPEATING,
+    RESET_WORD,
     STAMP_WORD,
     TRAITS_WORD,
     WORD_BITS,
@@ -95,6 +98,56 @@ def _field(
         write.data.next = given if load.neurons else new
 
     return choose, ram(clk, write, neuron, data)
+
+
+@block
+def slot_store(clk: Wire, result: Result, slot: Wire, slots: Slots) -> Hardware:
+    """The same for a core with a cache, which alone fills it."""
+    new, old = slots.new, slots.old
+    widths = (sum(map(len, fields)) for fields in (old.state, old.traits))
+    state, traits = (WritePort(1 << len(slot), width) for width in widths)
+    filled, updated, read_state, late_state = (bits(len(state.data)) for _ in range(4))
+    read_traits, late_traits = bits(len(traits.data)), bits(len(traits.data))
+
+    @always_comb
+    def wires() -> None:
+        state.enable.next = slots.filling or result.write
+        state.address.next = slots.slot if slots.filling else result.op.neuron
+        state.data.next = filled if slots.filling else updated
+        traits.enable.next = slots.filling
+        traits.address.next = slots.slot
+
+    @always(clk.posedge)
+    def hold() -> None:
+        late_state.next = read_state
+        late_traits.next = read_traits
+
+    return (
+        gather(new.state, filled),
+        gather(new.traits, traits.data),
+        gather((*result.fields, result.stamp), updated),
+        ram(clk, state, slot, read_state),
+        ram(clk, traits, slot, read_traits),
+        scatter(late_state, old.state),
+        scatter(late_traits, old.traits),
+        wires,
+        hold,
+    )
+
+
+@block
+def traits_store(clk: Wire, load: Load, neuron: Wire, traits: Traits) -> Hardware:
+    """`traits` are those of `neuron`, a clock later."""
+    fields = (
+        (traits.reset, RESET_WORD, 0),
+        (traits.refractory, TRAITS_WORD, 0),
+        (traits.clearing, TRAITS_WORD, CLEARING),
+        (traits.repeating, TRAITS_WORD, REPEATING),
+    )
+    return [
+        loaded(clk, load, load.neurons, neuron, data, word=word, low=low)
+        for data, word, low in fields
+    ]
 
 
 @block

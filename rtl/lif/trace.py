@@ -4,7 +4,7 @@ from myhdl import always_comb, block, concat
 
 from spikeheap.rtl.common.plumbing import delay
 from spikeheap.rtl.common.signals import Hardware, Wire, bits
-from spikeheap.rtl.lif.bundles import KEY_BITS, Phase, Result
+from spikeheap.rtl.lif.bundles import KEY_BITS, Issue, Phase, Pipeline, Result
 from spikeheap.rtl.lif.parameters import Parameters
 from spikeheap.rtl.queue.ports import Command, Top
 
@@ -12,11 +12,11 @@ Queue = tuple[Command, Top]
 
 
 def queue_ports(p: Parameters) -> list[Queue]:
-    widths = {"id_bits": p.neuron_bits - p.lane_bits, "key_bits": KEY_BITS}
+    widths = {"id_bits": p.queued.neuron_bits - p.lane_bits, "key_bits": KEY_BITS}
     return [(Command(**widths), Top(**widths)) for _ in range(p.queues)]
 
 
-def _traced(phase: Phase, result: Result, queues: list[Queue]) -> dict[str, Wire]:
+def _traced(phase: Phase, result: Result, queues: list[Queue], p: Parameters) -> dict[str, Wire]:
     wires = {"now": phase.now}
     wires |= {name: getattr(result.op, name) for name in ("valid", "kind", "neuron", "value")}
     for name in ("done", "write", "fired", "u", "e", "i", "bias", "hold", "saturated", "stamp"):
@@ -24,17 +24,20 @@ def _traced(phase: Phase, result: Result, queues: list[Queue]) -> dict[str, Wire
     for n, (cmd, top) in enumerate(queues):
         wires |= {f"cmd_{x}{n}": getattr(cmd, x) for x in ("valid", "ready", "op", "id", "key")}
         wires |= {f"top_{x}{n}": getattr(top, x) for x in ("settled", "valid", "id", "key")}
-    return wires
+    return wires | ({"slot": result.slot, "evicted": result.evicted} if p.cache else {})
 
 
 def trace_fields(p: Parameters) -> dict[str, int]:
     """Each field's width, from the top down."""
-    return {name: len(wire) for name, wire in _traced(Phase(), Result(p), queue_ports(p)).items()}
+    wires = _traced(Phase(), Issue(p, Pipeline(p)).result, queue_ports(p), p)
+    return {name: len(wire) for name, wire in wires.items()}
 
 
 @block
-def tracer(clk: Wire, phase: Phase, result: Result, queues: list[Queue], trace: Wire) -> Hardware:
-    return _joined(clk, tuple(_traced(phase, result, queues).values()), trace)
+def tracer(
+    clk: Wire, phase: Phase, result: Result, queues: list[Queue], trace: Wire, *, p: Parameters
+) -> Hardware:
+    return _joined(clk, tuple(_traced(phase, result, queues, p).values()), trace)
 
 
 @block

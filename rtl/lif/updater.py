@@ -17,7 +17,9 @@ from spikeheap.rtl.lif.bundles import (
     Phase,
     Record,
     Result,
+    Slots,
     State,
+    Traits,
 )
 from spikeheap.rtl.lif.forwarder import Sources, forwarder
 from spikeheap.rtl.lif.mover import MOVER_CLOCKS, mover
@@ -25,7 +27,6 @@ from spikeheap.rtl.lif.parameters import Parameters
 from spikeheap.rtl.lif.register_map import (
     BIAS,
     BY_ADDING,
-    CLEARING,
     EXCITATORY,
     HORIZON_WORD,
     INHIBITORY,
@@ -33,13 +34,10 @@ from spikeheap.rtl.lif.register_map import (
     NEVER,
     NOT_PROMPT,
     POTENTIAL,
-    REPEATING,
-    RESET_WORD,
     SHIFT_E,
     SHIFT_I,
-    TRAITS_WORD,
 )
-from spikeheap.rtl.lif.store import STORE_CLOCKS, peek, store
+from spikeheap.rtl.lif.store import STORE_CLOCKS, peek, slot_store, store, traits_store
 
 UPDATE = STORE_CLOCKS + MOVER_CLOCKS + 1
 """The stage that does the operation, counted from that of `op`."""
@@ -63,6 +61,7 @@ def updater(
     busy: Wire,
     peek_index: Wire,
     peek_word: Wire,
+    slots: Slots | None,
     *,
     p: Parameters,
 ) -> Hardware:
@@ -70,9 +69,10 @@ def updater(
     and `next_kind` likewise the class of `result`. `busy` covers both `op` and `result`.
 
     A neuron that needs another stride is written as far as it has come, and its operation is
-    offered `again`.
+    offered `again`. With `slots` a cache fills the store, and a FINAL's value is the reset.
     """
-    later, old, seen, moved = Delays(), Record(p), Record(p, LEVEL_BITS), Moved(p)
+    later, traits, seen, moved = Delays(), Traits(), Record(p, LEVEL_BITS), Moved(p)
+    old = slots.old if slots else Record(p)
     early, current, sources, commits = State(), State(), Sources(), bit()
     under_way, idle, at, operands = bits(RESULT), bit(), Operation(p), _Operands()
 
@@ -87,6 +87,18 @@ def updater(
     whole, calm, stamp, mode = (
         later(x, 1) for x in (moved.whole, moved.calm, moved.stamp, moved.mode)
     )
+
+    if slots:
+        traits.reset = late_value
+        for name in ("refractory", "clearing", "repeating"):
+            later(getattr(old, name), MOVER_CLOCKS, getattr(traits, name))
+        stores = [slot_store(clk, result, op.neuron, slots)]
+    else:
+        stores = [
+            store(clk, load, phase, result, op.neuron, old, p=p),
+            traits_store(clk, load, neuron, traits),
+            peek(clk, peek_index, idle, seen, peek_word),
+        ]
 
     @always(clk.posedge)
     def follow() -> None:
@@ -103,14 +115,13 @@ def updater(
         idle.next = not under_way[STORE_CLOCKS]
 
     return (
-        store(clk, load, phase, result, op.neuron, old, p=p),
+        stores,
         mover(clk, load, phase, old, seen, moved, p=p),
-        peek(clk, peek_index, idle, seen, peek_word),
         forwarder(
             clk, rst, compared, commits, result, moved, early, current, sources, window=RESULT
         ),
         _felt(clk, load, kind, what, value, operands.u),
-        _operands(clk, load, neuron, late_what, late_value, operands),
+        _operands(clk, traits, late_what, late_value, operands),
         _update(
             clk, rst, phase, at, operands, whole, calm, stamp, mode, sources, early, current,
             commits, result,
@@ -161,12 +172,9 @@ def _felt(clk: Wire, load: Load, kind: Wire, what: Wire, value: Wire, felt: Wire
 
 
 @block
-def _operands(
-    clk: Wire, load: Load, neuron: Wire, what: Wire, value: Wire, operands: _Operands
-) -> Hardware:
-    """What an update adds to each current, and sets on a spike. `neuron` comes two clocks before
-    the update, and the rest one."""
-    reset, refractory, clearing, repeating = bits(LEVEL_BITS), bits(16), bits(1), bits(1)
+def _operands(clk: Wire, traits: Traits, what: Wire, value: Wire, operands: _Operands) -> Hardware:
+    """What an update adds to each current, and sets on a spike. All come a clock before it."""
+    reset, refractory, clearing, repeating = vars(traits).values()
     least = (1 << LEVEL_BITS) - (1 << LEAST_STEP_BITS)
 
     @always(clk.posedge)
@@ -185,13 +193,7 @@ def _operands(
         operands.clears.next = clearing[0]
         operands.repeats.next = repeating[0] and reset[LEVEL_BITS - 1] and reset <= least
 
-    return (
-        loaded(clk, load, load.neurons, neuron, reset, word=RESET_WORD),
-        loaded(clk, load, load.neurons, neuron, refractory, word=TRAITS_WORD),
-        loaded(clk, load, load.neurons, neuron, clearing, word=TRAITS_WORD, low=CLEARING),
-        loaded(clk, load, load.neurons, neuron, repeating, word=TRAITS_WORD, low=REPEATING),
-        prepare,
-    )
+    return prepare
 
 
 @block

@@ -102,6 +102,8 @@ class Bench:
     def store(self, address: int, words: Words) -> None:
         self.memory.write(address, words.astype("<u4").tobytes())
 
+    keep = store
+
     def fetch(self, address: int, count: int) -> Words:
         return np.frombuffer(self.memory.read(address, 4 * count), "<u4")
 

@@ -26,48 +26,18 @@ from spikeheap.rtl.bus.map import RUN, RUNNING
 from spikeheap.rtl.lif.register_map import MEMORY_ERROR, OVERFLOW, SATURATED, Register, Window
 from spikeheap.rtl.lif.updater import RESULT
 from spikeheap.tb.harness.bench import Bench
-from spikeheap.tb.harness.cases import case, in_simulator, pauses
-from spikeheap.tb.lif.bench import CheckedDriver
+from spikeheap.tb.harness.cases import case, in_simulator
+from spikeheap.tb.lif.bench import CheckedDriver, failure, stall, status, volley
 from spikeheap.tb.lif.networks import extreme, mixed, some_inputs
 
 Random = np.random.Generator
-
-
-def _stall(bench: Bench, rng: Random) -> None:
-    ports = [bench.sink, bench.source]
-    if hasattr(bench, "memory"):
-        ports += [bench.memory.ar_channel, bench.memory.r_channel]
-    for port in ports:
-        in_simulator(partial(port.set_pause_generator, pauses(rng, 5)))
-
-
-def _status(driver: CheckedDriver) -> int:
-    return driver._get(Register.STATUS)
-
-
-def _failure(driver: CheckedDriver, until: int) -> str:
-    try:
-        driver.advance(until)
-    except RunError as error:
-        return str(error)
-    raise AssertionError("the run did not fail")
-
-
-def _volley(neurons: int, delay: int, fan_out: int = 1, refractory: int = 0) -> tuple:
-    """All fire in the same ticks, and the first is tick 2."""
-    source = np.arange(neurons).repeat(fan_out)
-    target = (source + np.arange(len(source))) % neurons
-    return (
-        Cells(count=neurons, drive=0.5, threshold=1, refractory=refractory),
-        Connections(source=source, target=target, weight=1e-3, delay=delay),
-    )
 
 
 @case
 def stalls_on_every_port(bench: Bench, rng: Random) -> None:
     network = mixed(rng, classes=3, drive=0.08)
     driver = CheckedDriver(bench, network)
-    _stall(bench, rng)
+    stall(bench, rng)
     for until in (1, 14, 14, 30):
         inputs = some_inputs(rng, network, driver.now + 1, until, 25) if until > driver.now else ()
         driver.advance(until, inputs, watch=[5, 1, 5], at=sorted({driver.now, until}))
@@ -95,7 +65,7 @@ def update_and_reset(bench: Bench, rng: Random) -> None:
 def ends_of_every_range(bench: Bench, rng: Random) -> None:
     driver = CheckedDriver(bench, extreme(rng, classes=4))
     driver.advance(16, watch=range(24), at=[1, 16])
-    assert _status(driver) == 1 << SATURATED and len(driver.saturated())
+    assert status(driver) == 1 << SATURATED and len(driver.saturated())
 
 
 @case
@@ -145,7 +115,7 @@ def repeating_beside_plain_neurons(bench: Bench, rng: Random) -> None:
     )  # fmt: skip
     network = quantise(cells, Connections(source=range(6), target=6, weight=1))
     driver = CheckedDriver(bench, network)
-    _stall(bench, rng)
+    stall(bench, rng)
     inputs = network.inputs([[1], [2]], range(6), POTENTIAL, [[4.5, 3.5, 3, 1, 2.5, 2.5], [1] * 6])
     spikes, stored = driver.advance(1, inputs[:6], watch=range(4), at=[1])
     assert np.bincount(spikes[:, 1]).tolist() == [4, 3, 3, 1, 1, 1]
@@ -332,7 +302,7 @@ def keys_that_fall_with_every_arrival(bench: Bench, rng: Random) -> None:
 
 @case
 def all_fire_while_the_stream_is_blocked(bench: Bench, rng: Random) -> None:
-    driver = CheckedDriver(bench, quantise(*_volley(64, 1, fan_out=2)))
+    driver = CheckedDriver(bench, quantise(*volley(64, 1, fan_out=2)))
     blocked = itertools.chain([True] * 500, itertools.cycle([True, False, False]))
     in_simulator(lambda: bench.sink.set_pause_generator(blocked))
     assert len(driver.advance(3).spikes) == 64
@@ -350,20 +320,20 @@ def long_chunks_and_pages(bench: Bench, rng: Random) -> None:
 @case
 def too_many_on_their_way(bench: Bench, rng: Random) -> None:
     """For a core that holds 64."""
-    driver = CheckedDriver(bench, quantise(*_volley(32, 4)))
+    driver = CheckedDriver(bench, quantise(*volley(32, 4)))
     assert len(driver.advance(7).spikes) == 96
-    driver = CheckedDriver(bench, quantise(*_volley(33, 4)))
+    driver = CheckedDriver(bench, quantise(*volley(33, 4)))
     bench.scoreboard = None
-    assert "more than 64 spikes" in _failure(driver, 7)
+    assert "more than 64 spikes" in failure(driver, 7)
     driver._set(Register.CONTROL, 1 << RUN)
-    assert _status(driver) == 1 << OVERFLOW
+    assert status(driver) == 1 << OVERFLOW
     driver.reset()
     assert len(driver.advance(3).spikes) == 33
 
 
 @case
 def memory_errors(bench: Bench, rng: Random) -> None:
-    driver = CheckedDriver(bench, quantise(*_volley(6, 2, fan_out=20)))
+    driver = CheckedDriver(bench, quantise(*volley(6, 2, fan_out=20)))
     read = bench.memory._read
 
     async def faulty(address: int, length: int) -> bytes:
@@ -373,9 +343,9 @@ def memory_errors(bench: Bench, rng: Random) -> None:
 
     bench.memory._read = faulty
     bench.scoreboard = None
-    _stall(bench, rng)
-    assert "memory answered with an error" in _failure(driver, 9)
-    assert _status(driver) == 1 << MEMORY_ERROR
+    stall(bench, rng)
+    assert "memory answered with an error" in failure(driver, 9)
+    assert status(driver) == 1 << MEMORY_ERROR
     bench.memory._read = read
     driver.reset()
     assert len(driver.advance(5).spikes) == 12
@@ -383,14 +353,14 @@ def memory_errors(bench: Bench, rng: Random) -> None:
 
 @case
 def stopped_early_and_cleared_in_mid_burst(bench: Bench, rng: Random) -> None:
-    driver = CheckedDriver(bench, quantise(*_volley(5, 2, fan_out=12)))
+    driver = CheckedDriver(bench, quantise(*volley(5, 2, fan_out=12)))
     for wait in (150, 171, 185):
         driver._load_rows(63)
         driver._set(Register.UNTIL, 63)
         driver._set(Register.CONTROL, 1 << RUN)
         in_simulator(partial(ClockCycles, bench.dut.clk, wait))
         driver._set(Register.UNTIL, 0)
-        while _status(driver) >> RUNNING & 1:
+        while status(driver) >> RUNNING & 1:
             bench.run()
         driver.scoreboard.check_run_ended(driver._get(Register.NOW) + 1)
         assert not bench.dut.memory_rvalid.value and not bench.dut.memory_arvalid.value
@@ -423,7 +393,7 @@ def clear_in_the_middle_of_everything(bench: Bench, rng: Random) -> None:
         driver._set(Register.CONTROL, 1 << RUN)
         in_simulator(partial(ClockCycles, bench.dut.clk, wait + 1))
         driver.reset()
-        assert (_status(driver), driver._get(Register.EVENTS_LOW)) == (0, 0)
+        assert (status(driver), driver._get(Register.EVENTS_LOW)) == (0, 0)
         assert len(driver.advance(2).spikes) == 3
 
 
@@ -451,8 +421,8 @@ def time_waits_for_promised_input(bench: Bench, rng: Random) -> None:
     for register, value in ((Register.INPUTS, 2), (Register.UNTIL, 9), (Register.CONTROL, 1)):
         driver._set(register, value)
     bench.run()
-    assert (_status(driver), driver._get(Register.NOW)) == (1 << RUNNING, 0)
+    assert (status(driver), driver._get(Register.NOW)) == (1 << RUNNING, 0)
     bench.send(layout.beats(inputs, *np.empty((2, 0), np.int64)))
     assert np.concatenate([bench.run() for _ in range(3)]).tolist() == [3 << 32 | 1]
-    assert (_status(driver), driver._get(Register.NOW)) == (0, 8)
+    assert (status(driver), driver._get(Register.NOW)) == (0, 8)
     driver.scoreboard.check_run_ended(9)

@@ -87,8 +87,10 @@ class Scoreboard:
         self._require("neurons left at their threshold", set(), self._ripe)
         self._require("loaded neurons left unseen", set(), self._unseen)
         self._require("popped keys left unchecked", {}, dict(+self._popped))
-        due = *self._sent, *self._given, *self._keys.values()
-        self._require("ticks passed over", [], [tick for tick in due if tick < following])
+        self._require("ticks passed over", [], [x for x in self._awaited() if x < following])
+
+    def _awaited(self) -> list[int]:
+        return [*self._sent, *self._given, *self._keys.values()]
 
     def _open_tick(self) -> None:
         synapses, start = self._network.synapses, self._network.groups.start
@@ -131,8 +133,7 @@ class Scoreboard:
             else:
                 neuron.add(state, np.array([0]), np.array([kind]), np.array([value]), classes)
         elif kind == CHECK:
-            self._require(f"a popped key of neuron {index}", True, self._popped[index] > 0)
-            self._popped[index] -= 1
+            self._check_cause(index)
         else:
             self._require("arrivals left undone", 0, self._owed.total())
             if kind == PROBE:
@@ -167,6 +168,10 @@ class Scoreboard:
             wait = bound.wait(clipped(state), bound.calm(stored), classes)
             self._expect_order(index, kind, int(wait[0]))
 
+    def _check_cause(self, index: int) -> None:
+        self._require(f"a popped key of neuron {index}", True, self._popped[index] > 0)
+        self._popped[index] -= 1
+
     def _check_stride(self, index: int, stored: Neurons) -> None:
         """Several operations on one neuron may all write the same stride."""
         if self._field("stamp") != stored["stamp"][0]:
@@ -183,16 +188,30 @@ class Scoreboard:
         self._require(f"neuron {index} {neuron.NEURON.names}", expected.item(), actual.item())
 
     def _expect_order(self, index: int, kind: int, wait: int) -> None:
-        ident, lane = divmod(index, len(self._queues))
         key, looked_at = self._now + wait, kind in (CHECK, FINAL)
         if wait == bound.FOREVER:
             if looked_at:
                 self._keys.pop(index, None)
             if kind == FINAL:
-                self._orders[lane].append((DELETE, ident, 0))
+                self._order(index, DELETE, 0)
         elif looked_at or key < self._keys.get(index, bound.FOREVER):
             self._keys[index] = key
-            self._orders[lane].append((SET, ident, key))
+            self._order(index, SET, key)
+
+    def _order(self, index: int, op: int, key: int) -> None:
+        ident, lane = divmod(self._place(index), len(self._queues))
+        self._orders[lane].append((op, ident, key))
+
+    def _place(self, index: int) -> int:
+        """What the queues know a neuron by."""
+        return index
+
+    def _note_pop(self, place: int) -> None:
+        self._popped[place] += 1
+
+    def _next_order(self, lane: int, ident: int) -> tuple[int, int, int]:
+        self._require(f"a command for queue {lane}", bool(self._orders[lane]), True)
+        return self._orders[lane].popleft()
 
     def _check_queue(self, n: int) -> None:
         queue, field = self._queues[n], self._field
@@ -207,11 +226,10 @@ class Scoreboard:
         if (op := field(f"cmd_op{n}")) == POP:
             self._require(f"the key popped from queue {n}", self._now, top and top[0])
             assert top
-            self._popped[top[1] * len(self._queues) + n] += 1
+            self._note_pop(top[1] * len(self._queues) + n)
             queue.pop()
             return
-        self._require(f"a command for queue {n}", bool(self._orders[n]), True)
-        expected, ident, key = self._orders[n].popleft()
+        expected, ident, key = self._next_order(n, field(f"cmd_id{n}"))
         actual = op, field(f"cmd_id{n}"), field(f"cmd_key{n}") if op == SET else 0
         self._require(f"the command for queue {n}", (expected, ident, _wrapped(key)), actual)
         if op == SET:

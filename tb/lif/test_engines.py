@@ -12,8 +12,8 @@ from spikeheap.golden.lif.neuron import POTENTIAL
 from spikeheap.lif.engines import open_engine
 from spikeheap.lif.engines.driver import Driver
 from spikeheap.lif.engines.verilator import VerilatorEngine
-from spikeheap.lif.layout import design_for
 from spikeheap.lif.quantise import Cells, Connections, LimitError, quantise
+from spikeheap.lif.sizes import design_for
 from spikeheap.links.serial import link
 from spikeheap.rtl.lif.design import LifDesign
 from spikeheap.rtl.lif.register_map import Register

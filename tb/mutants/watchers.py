@@ -79,12 +79,19 @@ _FAST = [
     *_fast(*(f"scenes[{case}]" for case in _SCENES), "stops[clear]", "stops[waited]"),
     *_core("grid[fast-stops]", "grid[fast-shapes]", "grid[fast-scenes]"),
 ]
+_CACHE_GROUPS = "mixed", "keys", "volley", "sums", "strides", "chunks", "trials", "faults", "clear"
 _ON_CHIP = _tests("lif/test_core.py", "synapses_on_the_chip_with_one_queue")
 _LIF = [
     *_lif("stalls", "arithmetic", "checks", "streams", "keys", "strides", "spikes", "faults"),
     *_lif("clearing", "repeating", "rounding", "clear", "limits"),
     *_tests("lif/test_core.py", "the_least_of_everything", "four_queues_of_the_fewest_neurons"),
     *_ON_CHIP,
+]
+_PORTS = _tests("lif/test_cache.py", *(f"the_port[{x}]" for x in ("64-None", "256-None", "512-16")))
+_CACHE = [
+    *_tests("lif/test_cache.py", *(f"the_smallest_cache[{group}]" for group in _CACHE_GROUPS)),
+    *_PORTS,
+    *_tests("lif/test_cache.py", "a_million_neurons"),
 ]
 _MOVER = _tests("lif/test_core.py", "block[mover-2]")
 _PREDICTOR = _tests("lif/test_core.py", "block[predictor-8]")
@@ -103,23 +110,25 @@ _WATCHERS = {
     "common/axi.py": [*_SURFACE, *_BUS, *_LIF],
     "common/signals.py": [*_HEAP[:1], *_PARAMETERS, *_REFUSALS, *_RESETS],
     "common/ram.py": [*_HEAP[:1], *_BLOCKS, *_REFUSALS],
-    "common/": [*_BLOCKS, *_BUS, *_TOURNAMENT[:2], *_core("part"), *_LIF],
+    "common/": [*_BLOCKS, *_BUS, *_TOURNAMENT[:2], *_core("part"), *_LIF, *_CACHE],
     "dram/": ["tb/dram/test_bridge.py", "tb/dram/test_ddr3.py"],
     "lif/board.py": [
         *_PARAMETERS,
         *_SURFACE,
         *_tests("lif/test_engines.py", "the_board_gives_the_models_spikes_and_names_its_limits"),
     ],
-    "lif/parameters.py": [*_PARAMETERS, *_SURFACE, *_LIF],
-    "lif/register_map.py": [*_DATA_SHEETS, *_SURFACE, *_LIF],
+    "lif/parameters.py": [*_PARAMETERS, *_SURFACE, *_LIF, *_CACHE],
+    "lif/register_map.py": [*_DATA_SHEETS, *_SURFACE, *_LIF, *_CACHE],
     "lif/design.py": [*_SURFACE, *_LIF],
-    "lif/memories.py": [*_lif("faults"), *_ON_CHIP, *_LIF],
+    "lif/cache/": _CACHE,
+    "lif/reader.py": [*_lif("faults"), *_PORTS, *_LIF, *_CACHE],
+    "lif/on_chip.py": _ON_CHIP,
     "lif/predictor.py": [*_PREDICTOR, *_LIF],
     "lif/mover.py": [*_MOVER, *_LIF],
     "lif/arithmetic.py": [*_MOVER, *_PREDICTOR, *_LIF],
-    "lif/bundles.py": [*_LIF[:1], *_SURFACE, *_LIF],
+    "lif/bundles.py": [*_LIF[:1], *_SURFACE, *_LIF, *_CACHE],
     "lif/forwarder.py": [*_lif("strides"), *_LIF],
-    "lif/": _LIF,
+    "lif/": [*_LIF, *_CACHE],
     "mailbox/protocol.py": ["tb/mailbox/test_mailbox.py", "tb/litex/test_links.py"],
     "mailbox/": ["tb/mailbox/test_mailbox.py"],
     "oscillator/board.py": [*_BRIDGE, *_SURFACE, *_BOARD],

@@ -21,6 +21,15 @@ class Activity(NamedTuple):
     """Shape (len(at), len(watch)), at the end of each tick: after any reset."""
 
 
+class Traffic(NamedTuple):
+    """Between a core with a cache and its memory, since the last reset."""
+
+    misses: int
+    """Neurons that were fetched."""
+    bytes: int
+    """Read and written, synapses included."""
+
+
 class Engine(ABC):
     """A network at the end of tick `now`. Each is built as `Engine(network, options)`."""
 
@@ -91,6 +100,10 @@ class Engine(ABC):
     def saturated(self) -> Ints:
         """The neurons that have had a level clipped since they were last loaded."""
         return np.flatnonzero(self.state()["saturated"])
+
+    def traffic(self) -> Traffic | None:
+        """None for an engine without a cache."""
+        return None
 
     def close(self) -> None:  # noqa: B027
         """Release whatever the engine holds."""

@@ -11,10 +11,12 @@ from spikeheap.golden.lif.classes import DIGIT, LEAST_PULL
 from spikeheap.golden.lif.network import Network, Synapses
 from spikeheap.golden.lif.neuron import Neurons, moved
 from spikeheap.lif import layout
-from spikeheap.lif.engines.base import Activity, Engine
+from spikeheap.lif.engines.base import Activity, Engine, Traffic
+from spikeheap.lif.engines.homes import Chip, Memory
 from spikeheap.lif.quantise import LimitError
+from spikeheap.lif.sizes import require_room
 from spikeheap.links.control import Control
-from spikeheap.links.link import Link
+from spikeheap.links.link import Beats, Link
 from spikeheap.rtl.lif.parameters import Parameters
 from spikeheap.rtl.lif.register_map import (
     CAN_CLEAR,
@@ -51,7 +53,9 @@ class Driver(Control, Engine):
             classes=found[Register.CLASSES],
             pending=found[Register.PENDING],
             queues=self._get(Register.QUEUES),
+            cache=self._get(Register.CACHE) or None,
         )
+        self._home = (Memory if self.core.cache else Chip)(self, self.core)
         self._features = self._get(Register.FEATURES)
         self._synapses: Synapses | None = None
         self._tables: Ints = np.empty(0, np.int64)
@@ -73,30 +77,37 @@ class Driver(Control, Engine):
         return suspects[self._state(suspects)["saturated"] != 0]
 
     def _state(self, neurons: Ints) -> Neurons:
-        places = layout.WORDS * neurons[:, None] + np.arange(layout.WORDS)
-        words = self._fetch(Window.NEURONS, places.ravel()).reshape(places.shape)
-        records = layout.with_state(self.network.records[neurons], words)
+        if len(neurons):
+            self._flush()
+        records = self._home.state(self.network.records[neurons], neurons)
         return moved(records, self.now, self.network.classes)
+
+    def _flush(self) -> None:
+        """Have a cache give up its neurons, in a run of no tick. That is not counted."""
+        if self._cached:
+            counted = self._counts()
+            self._set(Register.FLUSH, 1)
+            self._go(self.now, np.empty(0, np.uint64))
+            self._set(Register.FLUSH, 0)
+            self._uncounted += self._counts() - counted
+            self.clocks, self._cached = int(counted[0]), False
+
+    def _counts(self) -> Ints:
+        """Clocks, misses and beats."""
+        words = self.link.read(Register.MISSES_LOW.address, 4).astype(np.int64)
+        return np.array([self.clocks, *(words[1::2] << 32 | words[::2]) - self._uncounted[1:]])
+
+    def traffic(self) -> Traffic | None:
+        if not self.core.cache:
+            return None
+        _, misses, beats = self._counts().tolist()
+        return Traffic(misses, beats * self._get(Register.WIDTH) // 8)
 
     def _advance(self, until: int, inputs: Ints, watch: Ints, at: Ints) -> Activity:
         probed, places = np.unique(watch, return_inverse=True)
-        beats = layout.beats(inputs, probed, at)
-        self._load_rows(until)
-        self._beats += len(beats)
-        if self._beats >> 32:
-            raise RunError("the core counts at most 2^32 inputs and probes between two resets")
-        self._set(Register.INPUTS, self._beats)
-        self._set(Register.UNTIL, until + 1)
-        self.link.send(beats)
-        answers, status = self._run(patience=len(self.network.synapses) + len(beats))
-        if status >> OVERFLOW & 1:
-            raise RunError(
-                f"in tick {self._now} more than {self.core.pending:,} spikes were on their way, "
-                "which is all that this core holds; build it with a larger --pending"
-            )
-        if status >> MEMORY_ERROR & 1:
-            raise RunError(f"in tick {self._now} the synapse memory answered with an error")
-
+        beats = layout.beats(self._home.inputs(inputs), probed, at, self.core.kind_place)
+        self._cached = bool(self.core.cache)
+        answers = self._go(until, beats)
         upper, lower = answers.view(np.int64) >> 32, (answers & 0xFFFFFFFF).astype(np.int64)
         probes = lower >> PROBED == 1
         order = np.argsort(upper[~probes] << 32 | lower[~probes])
@@ -108,49 +119,57 @@ class Driver(Control, Engine):
         potentials = np.take_along_axis(upper[probes].reshape(shape), order, axis=1)
         return Activity(spikes, potentials[:, places])
 
+    def _go(self, until: int, beats: Beats) -> Beats:
+        self._load_rows(until)
+        self._beats += len(beats)
+        if self._beats >> 32:
+            raise RunError("the core counts at most 2^32 inputs and probes between two resets")
+        self._set(Register.INPUTS, self._beats)
+        self._set(Register.UNTIL, until + 1)
+        self.link.send(beats)
+        work = len(self.network.synapses) + len(beats) + self.network.neurons
+        answers, status = self._run(patience=work)
+        self.clocks -= int(self._uncounted[0])
+        if status >> OVERFLOW & 1:
+            raise RunError(
+                f"in tick {self._now} more than {self.core.pending:,} spikes were on their way, "
+                "which is all that this core holds; build it with a larger --pending"
+            )
+        if status >> MEMORY_ERROR & 1:
+            raise RunError(
+                f"in tick {self._now} the memory answered with an error, "
+                "or with a burst of the wrong length"
+            )
+        return answers
+
     def _reset(self, network: Network) -> None:
         self._require_room(network)
         self.clear()
         self._set(Register.STREAM, 1)
         self._set(Register.MARK, 0)
-        self._beats = 0
+        if self.core.cache:
+            self._set(Register.FLUSH, 0)
+        self._beats, self._uncounted = 0, np.zeros(3, np.int64)
+        self._cached = False
+        """Whether a cache may hold neurons."""
         self._load(network, 0)
 
     def _update(self, network: Network) -> None:
         self._require_room(network)
+        self._flush()
         self._load(network, self.now)
 
     def _load(self, network: Network, tick: int) -> None:
         if not _same(self._synapses, network.synapses):
-            self._load_synapses(network)
-        self._load_fan_out(np.where(network.records["muted"][:, None], 0, self._fan_out))
+            self._synapses = None
+            self._home.load_synapses(network)
+            self._synapses = network.synapses
         tables, slopes = layout.table_words(network.classes), layout.slope_words(network.classes)
         if not (np.array_equal(tables, self._tables) and np.array_equal(slopes, self._slopes)):
             self._tables, self._slopes, self._reach = tables, slopes, -1
             self._write(Window.SLOPES, slopes.ravel())
         self._load_rows(tick)
-        self._write(Window.NEURONS, layout.neuron_words(network.records).ravel())
-
-    def _load_synapses(self, network: Network) -> None:
-        words, fan_out = layout.axons(network)
-        if 0 < self.core.synapses < len(words):
-            begun = (fan_out[:, 0] <= self.core.synapses) & (fan_out[:, 1] != 0)
-            raise LimitError(
-                f"the core holds {self.core.synapses:,} synapses, but the network needs room for "
-                f"{len(words):,}",
-                int(np.flatnonzero(begun)[-1]),
-            )
-        if self.core.synapses:
-            self._write(Window.SYNAPSES, words.view(np.uint32))
-        else:
-            self.link.store(0, words.view(np.uint32))
-        self._write(Window.FAN_OUT, fan_out.ravel())
-        self._synapses, self._fan_out, self._linked = network.synapses, fan_out, fan_out
-
-    def _load_fan_out(self, wanted: Ints) -> None:
-        for n in np.flatnonzero((wanted != self._linked).any(axis=1)).tolist():
-            self._write(Window.FAN_OUT, wanted[n], start=2 * n)
-        self._linked = wanted
+        self._home.load_neurons(network, tick)
 
     def _load_rows(self, until: int) -> None:
         """Only the rows that a run to `until` can use: short runs load many classes quickly."""
@@ -169,7 +188,7 @@ class Driver(Control, Engine):
                     "build its bitstream or its Verilog again",
                     int(used.argmax()),
                 )
-        layout.require_room(network, self.core.neurons, self.core.classes)
+        require_room(network, self.core.neurons, self.core.classes)
 
 
 def _same(old: Synapses | None, new: Synapses) -> bool:

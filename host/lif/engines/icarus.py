@@ -3,8 +3,8 @@
 from spikeheap.golden.arrays import Ints
 from spikeheap.golden.lif.network import Network
 from spikeheap.golden.lif.neuron import Neurons
-from spikeheap.lif.engines.base import Activity, Engine
-from spikeheap.lif.layout import design_for
+from spikeheap.lif.engines.base import Activity, Engine, Traffic
+from spikeheap.lif.sizes import design_for
 from spikeheap.links.icarus import RemoteDriver
 from spikeheap.settings import Options
 
@@ -20,6 +20,9 @@ class IcarusEngine(RemoteDriver, Engine):
 
     def saturated(self) -> Ints:
         return self._call("saturated")
+
+    def traffic(self) -> Traffic | None:
+        return self._call("traffic")
 
     def _advance(self, until: int, inputs: Ints, watch: Ints, at: Ints) -> Activity:
         return self._call("advance", until, inputs, watch=watch, at=at)

@@ -1,8 +1,8 @@
-"""The converted Verilog, compiled by Verilator, with its synapses in a memory of 20 clocks."""
+"""The converted Verilog, compiled by Verilator, with an ideal memory or with DDR3."""
 
 from spikeheap.golden.lif.network import Network
 from spikeheap.lif.engines.checked import ComparingDriver
-from spikeheap.lif.layout import design_for
+from spikeheap.lif.sizes import design_for
 from spikeheap.links.verilator import VerilatorLink
 from spikeheap.rtl.lif.design import LifDesign
 from spikeheap.settings import Options
@@ -12,7 +12,9 @@ class VerilatorEngine(ComparingDriver):
     link: VerilatorLink
 
     def __init__(self, network: Network, options: Options, design: LifDesign | None = None) -> None:
-        link = VerilatorLink(design or design_for(network))
+        link = VerilatorLink(
+            design or design_for(network, memory=options.memory), memory=options.memory
+        )
         try:
             super().__init__(link, network, options.progress, check=options.check)
         except BaseException:
