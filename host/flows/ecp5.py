@@ -60,12 +60,20 @@ class Placed:
     multipliers: int = 0
 
 
-def place_and_route(folder: Path, arguments: list[str]) -> Placed:
+def place_and_route(folder: Path, arguments: list[str], device: str = "85k") -> Placed:
     """Run nextpnr on `netlist.json`. `arguments` give package, speed grade and constraints."""
-    common = ["--85k", "--json", "netlist.json", "--report", "report.json"]
+    common = [f"--{device}", "--json", "netlist.json", "--report", "report.json"]
     run_tool("nextpnr_ecp5", [*common, *arguments], folder)
     report = json.loads((folder / "report.json").read_text())
     used = {cell: count["used"] for cell, count in report["utilization"].items()}
     mhz = min((clock["achieved"] for clock in report["fmax"].values()), default=None)
     multipliers = used["MULT18X18D"]
     return Placed(used["TRELLIS_COMB"], used["TRELLIS_FF"], used["DP16KD"], mhz, multipliers)
+
+
+def lacking(error: RunError) -> str | None:
+    """What the device has too few of, if that is why `place_and_route` failed."""
+    if "no BELs remaining" not in str(error):
+        return None
+    cells = {"DP16KD": "block RAMs", "MULT18": "multipliers"}
+    return next((cells[cell] for cell in cells if cell in str(error)), "logic cells")

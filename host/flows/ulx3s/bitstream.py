@@ -78,8 +78,6 @@ def _place_and_route(folder: Path, options: list[str]) -> ecp5.Placed:
     try:
         return ecp5.place_and_route(folder, options)
     except RunError as error:
-        if "no BELs remaining" not in str(error):
+        if not (lacking := ecp5.lacking(error)):
             raise
-        cells = {"DP16KD": "block RAMs", "MULT18": "multipliers"}
-        lacking = next((cells[cell] for cell in cells if cell in str(error)), "logic cells")
         raise InputError(f"this core needs more {lacking} than the {PART} has; {_SHRINK}") from None

@@ -3,11 +3,13 @@
 import errno
 import os
 import termios
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from spikeheap.errors import InputError, RunError
 from spikeheap.rtl.board.protocol import BAUD
+from spikeheap.settings import network_address
 from spikeheap.tools import extra
 
 _READ_SECONDS, _WRITE_SECONDS = 0.01, 0.25
@@ -25,6 +27,8 @@ class Port:
 
     def __init__(self, name: str) -> None:
         self.name = name
+        if network_address(name):
+            raise InputError(f"{name} is on Ethernet, which only integrate-and-fire cores use")
         self._pyserial = extra("serial", "board", "pyserial")
         try:
             self._device = self._pyserial.Serial(
@@ -48,6 +52,13 @@ class Port:
         """Whatever has arrived, which may be nothing."""
         with self._connected():
             return bytes(self._device.read(max(1, self._device.in_waiting)))
+
+    def listen(self, seconds: float) -> Iterator[bytes]:
+        """What arrives in that time, piece by piece."""
+        deadline, expired = time.monotonic() + seconds, False
+        while not expired:
+            expired = time.monotonic() > deadline  # one more look, in case we were kept waiting
+            yield self.read()
 
     def close(self) -> None:
         with suppress(OSError, termios.error):

@@ -1,0 +1,22 @@
+"""Simulated SoCs, and a host that is patient enough for them."""
+
+from contextlib import closing
+
+import pytest
+
+from spikeheap.links.serial import link as serial
+from spikeheap.links.soc import mailbox
+from spikeheap.tb.litex.simulated import SMALL, SimulatedSoc
+
+
+@pytest.fixture(autouse=True)
+def patient(monkeypatch):
+    monkeypatch.setattr(serial, "WAIT_SECONDS", 30)
+    monkeypatch.setattr(mailbox, "WAIT_SECONDS", 30)
+    monkeypatch.setattr(mailbox, "BUSY_SECONDS", 120)
+
+
+@pytest.fixture
+def board(request):
+    with closing(SimulatedSoc(getattr(request, "param", SMALL))) as board:
+        yield board
