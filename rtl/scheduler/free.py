@@ -5,11 +5,12 @@ others wait in a ring, in one RAM for all lists. Replacing a spare takes 3 or 4 
 has two lists, for its even and its odd slots, and draws on them in turn.
 """
 
-from myhdl import always, always_comb, block, concat
+from myhdl import always, always_comb, block, concat, modbv
 
 from spikeheap.rtl.common.plumbing import delay
 from spikeheap.rtl.common.ram import WritePort, ram
 from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
+from spikeheap.rtl.scheduler.decode import decode
 from spikeheap.rtl.scheduler.ports import Push
 from spikeheap.rtl.scheduler.sizes import Sizes
 from spikeheap.rtl.scheduler.steps import Step
@@ -29,48 +30,51 @@ def free_slots(
     clk: Wire, rst: Wire, push: Push, step: Step, *, welcome: Wire, sizes: Sizes
 ) -> Hardware:
     """Drives `push.handle`, and `push.ready` on clocks when a push is `welcome`."""
-    lists, place_bits = 2 << sizes.queue_bits, sizes.place_bits
-    refill = Refill(sizes)
+    queues, place_bits = 1 << sizes.queue_bits, sizes.place_bits
+    refill, lists = Refill(sizes), 2 * queues
     width = len(refill.spare)
     spares = [bits(width) for _ in range(lists)]
-    in_hand, spare, number = bits(lists), bits(width), bits(len(refill.number))
-    even, odd, odd_first = bits(len(number)), bits(len(number)), bit()
+    spare, number, refilled = bits(width), bits(len(refill.number)), bits(lists)
+    # A bit for each queue: its lists have their spares, and the odd one goes next.
+    evens, odds, turns, asked = (bits(queues) for _ in range(4))
+    queue, offered = push.queue if sizes.queue_bits else 0, bit()
 
     if sizes.queue_bits:
 
         @always_comb
         def name() -> None:
-            even.next = concat(False, push.queue)
-            odd.next = concat(True, push.queue)
-            push.handle.next = concat(spare[width:place_bits], push.queue, spare[place_bits:])
+            number.next = concat(turns[queue], queue)
+
+        @always_comb
+        def label() -> None:
+            push.handle.next = concat(spare[width:place_bits], queue, spare[place_bits:])
 
     else:
-        even, odd = 0, 1
-        name = delay(clk, spare, push.handle, clocks=0)
-
-    @always_comb
-    def choose() -> None:
-        number.next = odd if in_hand[odd] and (odd_first or not in_hand[even]) else even
-        push.ready.next = welcome and (in_hand[even] or in_hand[odd])
+        name, label = delay(clk, turns, number, clocks=0), delay(clk, spare, push.handle, clocks=0)
 
     @always_comb
     def show() -> None:
         spare.next = spares[number]
+        push.ready.next = welcome and (evens[queue] or odds[queue])
+        offered.next = welcome and push.valid
 
     @always(clk.posedge)
     def draw() -> None:
-        if push.valid and welcome:
-            in_hand.next[number] = False
-        if step.push:
-            odd_first.next = not odd_first
+        even = modbv(0)[queues:]
+        odd = modbv(0)[queues:]
+        even[:] = evens & ~(asked & ~turns) | refilled[queues:]
+        odd[:] = odds & ~(asked & turns) | refilled[lists:queues]
+        evens.next = 0 if rst else even
+        odds.next = 0 if rst else odd
+        turns.next = odd & (turns | ~even)
         if refill.go:
-            in_hand.next[refill.number] = True
             spares[refill.number].next = refill.spare
-        if rst:
-            in_hand.next = 0
-            odd_first.next = False
 
-    return name, choose, show, draw, rings(clk, rst, step, refill, sizes=sizes)
+    return (
+        (name, label, show, draw, rings(clk, rst, step, refill, sizes=sizes)),
+        decode(offered, queue, asked),
+        decode(refill.go, refill.number, refilled),
+    )
 
 
 @block
@@ -83,6 +87,7 @@ def rings(clk: Wire, rst: Wire, step: Step, refill: Refill, *, sizes: Sizes) -> 
     tails = [bits(place_bits - 1) for _ in range(lists)]
     head, tail, number = bits(place_bits - 1), bits(place_bits - 1), bits(1 + queue_bits)
     stocked, frees, generation = bits(lists), bit(), bits(sizes.generation_bits)
+    named = bits(lists)
     port, address = WritePort(1 << sizes.slot_bits, width), bits(sizes.slot_bits)
     stored, freed, direct, early = bits(width), bits(width), bit(), Refill(sizes)
 
@@ -113,9 +118,9 @@ def rings(clk: Wire, rst: Wire, step: Step, refill: Refill, *, sizes: Sizes) -> 
             heads[number].next = 0 if first else head + 1
         if frees:
             tails[number].next = 0 if first else tail + 1
-            stocked.next[number] = True
+            stocked.next = stocked | named
         if step.push and head == tail:
-            stocked.next[number] = False
+            stocked.next = stocked & ~named
         early.go.next = first or (step.push and head != tail)
         early.number.next = number
         direct.next = not step.push
@@ -137,6 +142,7 @@ def rings(clk: Wire, rst: Wire, step: Step, refill: Refill, *, sizes: Sizes) -> 
 
     return (
         (name, look, wires, move, announce, ram(clk, port, address, stored)),
+        decode(True, number, named),
         delay(clk, early.number, refill.number, clocks=clocks),
         delay(clk, early.spare, refill.spare, clocks=clocks),
     )

@@ -4,6 +4,7 @@ from myhdl import always, always_comb, block, concat
 
 from spikeheap.rtl.common.plumbing import delay, strobe_delay
 from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
+from spikeheap.rtl.scheduler.decode import decode
 from spikeheap.rtl.scheduler.ports import Change, Pop
 from spikeheap.rtl.scheduler.sizes import Sizes
 from spikeheap.rtl.scheduler.steps import Held, Step, Visits, Winner
@@ -46,7 +47,8 @@ def several(
     best, root = bits(width - stamp), bits(width - stamp)
     root_width = len(root)
     asked, asked_of, answered, held_in = bit(), bits(queue_bits), bits(queue_bits), bits(queue_bits)
-    busy, rested = bits(1 << queue_bits), bit()
+    busy, begun, ended = (bits(1 << queue_bits) for _ in range(3))
+    rested, ending, ending_in = bit(), bit(), bits(queue_bits)
     order = {"key_bits": key, "wrap": sizes.wrap, "stamp_bits": stamp}
 
     parts = (
@@ -54,6 +56,8 @@ def several(
         roots(clk, path, best, answered, root, clocks=clocks),
         strobe_delay(clk, rst, asked, winner.go, clocks=clocks),
         delay(clk, asked_of, answered, clocks=clocks),
+        decode(asked, asked_of, begun),
+        decode(ending, ending_in, ended),
     )
 
     @always_comb
@@ -64,6 +68,8 @@ def several(
         winner.slot.next = concat(answered, root[root_width:place_at])
         winner.rank.next = root[rank:]
         held_in.next = held.slot[slot_bits:place_bits]
+        ending.next = visits.pops[2]
+        ending_in.next = visits.slot[slot_bits:place_bits]
         welcome.next = not visits.ending
         change.ready.next = visits.live and not held.valid
         rested.next = visits.live and not asked and not crowded  # every other step is for a push
@@ -79,10 +85,7 @@ def several(
     def move() -> None:
         asked.next = pop.valid and pop.ready
         asked_of.next = pop.queue
-        if asked:
-            busy.next[asked_of] = True
-        if visits.pops[2]:
-            busy.next[visits.slot[slot_bits:place_bits]] = False
+        busy.next = busy & ~ended | begun
         if rst:
             asked.next = False
             busy.next = 0
