@@ -2,9 +2,21 @@
 
 from spikeheap.tools import extra
 
-extra("litex.gen", "litex", "litex")
+for _package in ("litex", "litedram", "liteeth"):
+    extra(_package, "litex", f"{_package}==2024.12")
 
+from spikeheap.litex.bridges import add_bridges  # noqa: E402
+from spikeheap.litex.lif import ECPIX5, LifDesign, add_lif  # noqa: E402
 from spikeheap.litex.queue import Queue, add_queue  # noqa: E402
 from spikeheap.litex.scheduler import Scheduler, add_scheduler  # noqa: E402
 
-__all__ = ["Queue", "Scheduler", "add_queue", "add_scheduler"]
+__all__ = [
+    "ECPIX5",
+    "LifDesign",
+    "Queue",
+    "Scheduler",
+    "add_bridges",
+    "add_lif",
+    "add_queue",
+    "add_scheduler",
+]

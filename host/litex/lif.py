@@ -1,6 +1,7 @@
 """The integrate-and-fire core in a SoC that has LiteDRAM."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
 from litex.gen import LiteXModule
@@ -13,6 +14,7 @@ from spikeheap.errors import InputError
 from spikeheap.flows import dram
 from spikeheap.litex.block import Block, checked
 from spikeheap.rtl.bus.map import ADDRESS_BITS
+from spikeheap.rtl.lif.design import ECPIX5, LifDesign
 from spikeheap.rtl.mailbox.mailbox import MailboxDesign
 from spikeheap.rtl.mailbox.protocol import ORIGIN, PLACE_BITS
 from spikeheap.settings import check_whole
@@ -27,8 +29,12 @@ _BEATS = 512
 class Lif(LiteXModule):
     """`registers` and `letters` are the slaves of the core and of its mailbox."""
 
-    def __init__(self, platform: Any, design: Any, crossbar: Any, base: int, size: int) -> None:
+    def __init__(
+        self, platform: Any, design: LifDesign, crossbar: Any, base: int, size: int
+    ) -> None:
         port = crossbar.get_port()
+        if not design.synapses:
+            design = checked(LifDesign, **asdict(design) | {"memory_bits": port.data_width})
         self.core = Block(platform, design)
         self.mailbox = Block(
             platform, checked(MailboxDesign, memory_bytes=size, memory_bits=port.data_width)
@@ -52,7 +58,8 @@ class Lif(LiteXModule):
         for path in sources:
             platform.add_source(str(path))
         for name, theirs in signals.items():
-            ours = getattr(self.core.ports, f"memory_{name}")
+            if (ours := getattr(self.core.ports, f"memory_{name}", None)) is None:
+                continue  # a core without a cache only reads
             given = ours + base if name.endswith("addr") else ours
             self.comb += theirs.eq(given) if dram.from_master(name) else ours.eq(theirs)
 
@@ -79,9 +86,11 @@ class _Calibration(LiteXModule):
         self.init_error = CSRStorage(name="init_error")
 
 
-def add_lif(soc: Any, design: Any = None, *, base: int = 0, reserve: Sequence[str] = ()) -> None:
-    """Add the core to `soc`, after its DRAM and its bridges. It is the ECPIX-5's unless a
-    `LifDesign` is given, and gets the DRAM from `base` bytes on.
+def add_lif(
+    soc: Any, design: LifDesign = ECPIX5, *, base: int = 0, reserve: Sequence[str] = ()
+) -> None:
+    """Add the core to `soc`, after its DRAM and its bridges. It gets the DRAM from `base`
+    bytes on, through a port as wide as the controller's, whatever `design` says.
 
     The bus masters named in `reserve` are taken off the bus, and reach only the mailbox.
     """
