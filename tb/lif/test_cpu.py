@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from spikeheap.golden.lif.network import BIAS, SPIKE
+from spikeheap.golden.lif.network import BIAS, SPIKE, Synapses
 from spikeheap.golden.lif.neuron import EXCITATORY, HIGHEST, LOWEST, POTENTIAL
 from spikeheap.lif.engines import open_engine
 from spikeheap.lif.engines.golden import GoldenEngine
@@ -113,6 +113,48 @@ def test_other_networks(make, ticks):
     engines = open_engine("cpu", network), GoldenEngine(network, Options(), trusting=False)
     same_run(*engines, ticks, some_inputs(random, network, 1, ticks, 300))
     assert engines[0].events > 50
+
+
+def layered(random):
+    """Whole rows of targets, as in a trained network, with gaps and changes of channel."""
+    network = mixed(random, 90, 0, drive=0.08)
+    source, target = np.indices((90, 90)).reshape(2, -1)
+    channel = (source + target // 40) % 3
+    kept = random.random(len(source)) < np.where(source % 4, 0.98, 0.3)
+    weight = random.normal(-0.002, 0.1, len(source)) * np.where(channel, 0.01, 1)
+    columns = source, target, weight * network.scales[target, channel], 1 + target // 70, channel
+    *wide, channel = (column[kept].astype(np.int32) for column in columns)
+    return replace(network, synapses=Synapses(*wide, channel.astype(np.int8)))
+
+
+def test_bands_of_synapses_are_summed_and_are_found_again_when_the_targets_change():
+    random = np.random.default_rng(8)
+    network = layered(random)
+    engines = open_engine("cpu", network), GoldenEngine(network, Options(), trusting=False)
+    bands = engines[0]._wiring[2][1:-1]
+    assert (bands["stop"] - bands["start"]).sum() > len(network.synapses) / 2
+    same_run(*engines, 80, some_inputs(random, network, 1, 80, 300), watch=range(90), at=[40])
+    assert engines[0].events > 200
+    backwards = replace(network.synapses, target=89 - network.synapses.target)
+    for engine in engines:
+        engine.update(replace(network, records=engine.state(), synapses=backwards))
+    same_run(*engines, 120)
+
+
+@pytest.mark.parametrize("prompt", [False, True])
+def test_many_spikes_in_a_tick_go_down_every_delay_and_then_all_falls_silent(prompt):
+    every = np.arange(1, 41)
+    cells = Cells(
+        count=41, decay=0.9, decay_e=0.8, prompt=prompt, threshold=1, reset=1, subtract=True,
+        repeating=True, refractory=np.arange(41) % 2,
+    )  # fmt: skip
+    wiring = Connections(
+        source=0, target=every, weight=every / 999, delay=1 + every // 30, channel=1
+    )
+    network = quantise(cells, wiring)
+    engines = open_engine("cpu", network), GoldenEngine(network, Options(), trusting=False)
+    same_run(*engines, 60, network.inputs(1, 0, POTENTIAL, 70.5))
+    assert engines[0].events > 200 and not engines[0]._cells["urgent"].any()
 
 
 def test_neurons_that_sleep_for_many_strides_wake_as_they_should():

@@ -4,7 +4,7 @@ import numpy as np
 
 from spikeheap.golden.arrays import Ints
 from spikeheap.golden.lif.classes import Classes
-from spikeheap.golden.lif.network import Network
+from spikeheap.golden.lif.network import Network, Synapses
 from spikeheap.golden.lif.neuron import NEURON, Neurons
 from spikeheap.lif.engines.base import Activity, Engine
 from spikeheap.settings import Options
@@ -22,23 +22,26 @@ class CpuEngine(Engine):
 
     def __init__(self, network: Network, options: Options) -> None:
         extra("numba", "cpu", "numba")
-        from spikeheap.lif.engines import cpu_kernel
+        from spikeheap.lif.engines import cpu_kernel, cpu_sums
 
-        self._kernel, self._report = cpu_kernel, options.progress
+        self._kernel, self._sums, self._report = cpu_kernel, cpu_sums, options.progress
         self.network, neurons = network, network.neurons
         self._groups = _groups(network, cpu_kernel.GROUP)
         self._cells = _aligned(neurons, cpu_kernel.CELL)
         self._neurons = self._cells, _aligned(neurons, cpu_kernel.TRAITS)
         longest = int(np.diff(network.groups.start).max(initial=0))
         batch = np.zeros(cpu_kernel.BATCH + longest + cpu_kernel.AHEAD, np.int64)
-        self._scratch = *np.empty((2, neurons), np.int32), np.zeros((neurons, 3), np.int64), batch
-        """The neurons that are used, those that are urgent, what each has spilt, and arrivals."""
+        sums = *np.zeros((2, 3, neurons)), np.zeros(neurons, np.uint8)
+        self._scratch = *np.empty((2, neurons), np.int32), batch, *sums
+        """The neurons that are used, those that are urgent, and arrivals. Then each neuron's sums,
+        what its potential feels of them at once, and whether it has any."""
         self._spikes = np.empty((2, neurons + _SPIKES_A_CALL), np.int64)
         slots = 1 << int(network.groups.delay.max(initial=0)).bit_length()
         self._heads = np.zeros(cpu_kernel.ALARM_SLOTS + slots, np.int64)
         self._pool = np.empty(0, np.int64)
         self._progress = np.zeros(cpu_kernel.PAGES + 1, np.int64)
         self._described: Classes | None = None
+        self._wired: Synapses | None = None
         self._reset(network)
         self.advance(0)  # compiles, or loads the compiled code, so that later calls only run
 
@@ -85,13 +88,8 @@ class CpuEngine(Engine):
         self._load(network, self.now)
 
     def _load(self, network: Network, now: int) -> None:
-        synapses = network.synapses
-        self._wiring = (
-            *self._groups,
-            _fixed(synapses.target, np.int32),
-            _fixed(synapses.weight, np.int32),
-            _fixed(synapses.channel, np.int8),
-        )
+        if network.synapses is not self._wired:
+            self._wiring, self._wired = self._wire(network.synapses), network.synapses
         if network.classes is not self._described:
             self._classes, self._described = self._describe(network.classes), network.classes
         self._load_cells(network, np.arange(network.neurons, dtype=np.int32), now)
@@ -101,6 +99,12 @@ class CpuEngine(Engine):
         restless = kernel.load(self._neurons, which, _fixed(records, NEURON), self._classes[2], now)
         used[:restless] = urgent[:restless] = which[:restless]
         self._progress[[kernel.USED, kernel.URGENT]], self._loaded_at = restless, now
+
+    def _wire(self, synapses: Synapses) -> Arrays:
+        targets, channels = _fixed(synapses.target, np.int32), _fixed(synapses.channel, np.int8)
+        bands = np.empty(len(synapses) // self._sums.SHORTEST_BAND + 2, self._sums.BAND)
+        bands = bands[: self._sums.find_bands(self._groups[1], targets, channels, bands)].copy()
+        return *self._groups, bands, targets, _fixed(synapses.weight, np.int32), channels
 
     def _describe(self, classes: Classes) -> Arrays:
         """The tables, the shifts if any class is prompt, and each class as a `KIND`."""

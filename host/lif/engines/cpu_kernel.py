@@ -5,6 +5,9 @@ threshold gets more attention, at the end of the tick: it fires, or gets a new p
 *alarm*, a tick before which it cannot fire, and the *slack*, how much positive input it can take
 until then. A neuron that cannot fire without input has no alarm, and costs nothing.
 
+Where many synapses reach each neuron in a tick, they are summed first, as `cpu_sums` describes. A
+busy tick makes no plans for the neurons that it reaches, as the next is likely to reach them too.
+
 The bound behind the plans is not the golden model's, so each checks the other.
 """
 
@@ -38,7 +41,8 @@ from spikeheap.golden.lif.neuron import (
     NEVER,
     POTENTIAL,
 )
-from spikeheap.lif.engines.cpu_steps import lean, prefetch, stride_and_add
+from spikeheap.lif.engines.cpu_steps import index, lean, prefetch, stride_and_add
+from spikeheap.lif.engines.cpu_sums import add_band, add_felt, all_set
 
 # The fields of `progress`, the state that lasts from one call to the next. USED counts the neurons
 # that have left their rest since they were loaded, and URGENT those that await the end of the tick.
@@ -52,7 +56,7 @@ CELL = np.dtype(
         *((name, "i4") for name in ("stamp", "kind", "slack")),
         ("hold", "u2"),
         ("resting", "u1"),  # as it was loaded, and with no need of a plan
-        ("urgent", "u1"),
+        ("urgent", "u1"),  # 1, or SUMMED while some of the tick's arrivals lie beside it
     ]
 )
 """What an arrival needs of a `NEURON`, in half a cache line."""
@@ -60,12 +64,11 @@ TRAITS = np.dtype(
     [
         *((name, "i4") for name in ("alarm", "reset")),
         ("refractory", "u2"),
-        *((name, "u1") for name in ("mode", "clearing", "repeats", "muted", "saturated", "spilt")),
+        *((name, "u1") for name in ("mode", "clearing", "repeats", "muted", "saturated")),
     ],
     align=True,
 )
-"""The rest of it. A neuron is `spilt` while some of this tick's arrivals lie beside its levels,
-because their sum has left the range."""
+"""The rest of it."""
 KIND = np.dtype(
     [
         *((name, "f8") for name in ("leak", "pull", "gain_e", "gain_i")),  # to u, in one tick
@@ -78,8 +81,8 @@ KIND = np.dtype(
 )
 """What a unit of the gap, the bias and each current adds in a class."""
 
-GROUP = np.dtype([("start", "i8"), ("delay", "i4"), ("pause", "i4")])
-"""One of `Groups`, with the ticks to the next of its source: 0 after the last."""
+GROUP = np.dtype([("start", "i8"), ("delay", "u2"), ("pause", "u2"), ("band", "i4")])
+"""One of `Groups`, with the ticks to its source's next (0 after the last), and its first band."""
 
 ROW = DECAY_I + 1
 """Coefficients in a row of the tables."""
@@ -88,13 +91,15 @@ PAGE = 32
 head is the place after its last entry, or 0, and a page begins with the head before it."""
 ALARM_SLOTS = STRIDE + 1
 NO_ALARM = -1
+SUMMED = 2
 MORE = 40
 GROUP_MASK = (1 << MORE) - 1
+"""An entry for spikes has their group, and from bit `MORE` on how many there are besides one."""
 MARGIN, ROUNDING = 256, 32
 """More than rounding adds to a potential that is left alone, and with each write."""
-HASTE, LULL = 0.6, 64
+HASTE, LULL, NEARLY = 0.6, 64, 1 - 2**-16
 """A plan gives this share of the way to the threshold to time, and the rest to slack. After so many
-ticks without input, time gets it all."""
+ticks without input, time gets all but what single precision may be off by."""
 BATCH = 2048
 """So many arrivals are gathered, from synapses and inputs, and then done in one loop."""
 AHEAD = 32
@@ -103,7 +108,6 @@ WORK_A_CALL = 1 << 22
 """Between calls, progress is shown and Ctrl-C is heard."""
 
 Arrays = tuple[np.ndarray, ...]
-index = np.uint64  # an unsigned index spares Numba's check for counting from the end
 _wide: Any = np.int64
 
 
@@ -325,14 +329,14 @@ def run(
     """Do whole ticks from `progress[TICK]` on. Returns how many columns of `spikes` it wrote, as
     tick << 32 | neuron and a count, and why it stopped. A tick done again only takes inputs."""
     cells, all_traits = neurons
-    used, urgent, spill, batch = scratch
+    used, urgent, batch, sums, units, summed = scratch
     heads, pool = wheels
     tables, shifts, kinds = classes
-    first_group, groups, targets, weights, channels = wiring
+    first_group, groups, bands, targets, weights, channels = wiring
     watch, at, potentials = probes
     slots = len(heads) - ALARM_SLOTS - 1
     tick, taken, sampled = progress[TICK], progress[NEXT_INPUT], progress[NEXT_SAMPLE]
-    count = work = 0
+    count = work = arrived = 0
 
     def wake(n: int, cell: Any) -> None:
         if cell.resting:
@@ -353,15 +357,49 @@ def run(
         shift = shifts[index(cell.kind), index(channel - 1)]
         return 0 if shift == NOT_PROMPT else _share(weight, shift)
 
+    def begin_sum(n: int) -> None:
+        cell, summed[n] = cells[n], 1
+        wake(n, cell)
+        urge(n, cell)
+        cell.urgent = SUMMED
+        if len(shifts):
+            for channel in (EXCITATORY, INHIBITORY):
+                shift = shifts[index(cell.kind), index(channel - 1)]
+                units[channel, n] = 0.0 if shift == NOT_PROMPT else 1 / (1 << shift)
+
+    def add_one(n: int, channel: int, weight: int, copies: int) -> None:
+        if not summed[n]:
+            begin_sum(n)
+        sums[channel, n] += copies * weight
+        if len(shifts):
+            sums[POTENTIAL, n] += copies * np.rint(weight * units[channel, n])
+
+    def add_group(first: int, last: int, band: int, copies: int) -> None:
+        while first < last:
+            stop = min(bands[index(band)].start, last) if band else last
+            for place in range(index(first), index(stop)):
+                add_one(index(targets[place]), index(channels[place]), weights[place], copies)
+            if stop == last:
+                break
+            n, first, band = _wide(targets[stop]), bands[index(band)].stop, band + 1
+            if not all_set(summed[n : n + first - stop]):
+                for place in range(index(n), index(n + first - stop)):
+                    if not summed[place]:
+                        begin_sum(place)
+            channel, own = channels[stop], weights[stop:first]
+            add_band(sums[channel, n:], own, copies)
+            if len(shifts) and channel != POTENTIAL:
+                add_felt(sums[POTENTIAL, n:], own, copies, units[channel, n:])
+
     def charge(n: int, cell: Any, lift: int) -> None:
         cell.slack = slack = cell.slack - ROUNDING - lift
         if slack < 0:
             urge(n, cell)
 
-    def deliver(size: int, dense: bool) -> int:
+    def deliver(size: int, prompt: bool) -> int:
         """Do the batch's arrivals that need one stride, no hold and no clip: nearly all. The rest
-        are moved to its front, and counted. Only the slower `dense` copy of this loop knows of
-        prompt classes, and expects a neuron to be up to date."""
+        are moved to its front, and counted. Only the `prompt` copy of this loop knows of such
+        classes."""
         left = 0
         for place in range(min(size, AHEAD)):
             prefetch(cells, _unpacked(batch[place])[0])
@@ -369,14 +407,14 @@ def run(
             prefetch(cells, _unpacked(batch[place + index(AHEAD)])[0])
             n, channel, weight = _unpacked(batch[place])
             cell = cells[n]
-            ticks, felt = tick - cell.stamp, at_once(cell, channel, weight) if dense else 0
+            ticks, felt = tick - cell.stamp, at_once(cell, channel, weight) if prompt else 0
+            rows, dither = _rows(cell, ticks), _dither(cell)
             if ticks > STRIDE or cell.hold:
                 done = False
-            elif dense and ticks == 0:
-                done = stride_and_add(cell, tables, (), 0, channel, weight, felt)
+            elif ticks < DIGIT:  # the first row changes nothing
+                done = stride_and_add(cell, tables, rows[1:], dither, channel, weight, felt)
             else:
-                rows = _rows(cell, ticks)
-                done = stride_and_add(cell, tables, rows, _dither(cell), channel, weight, felt)
+                done = stride_and_add(cell, tables, rows, dither, channel, weight, felt)
             if done:
                 cell.stamp = tick
                 charge(n, cell, max(weight, 0) + max(felt, 0))
@@ -393,25 +431,12 @@ def run(
         prefetch(channels, first)
 
     def post(entry: int, ticks: int) -> None:
-        """An entry is a group, below the number of further spikes that go with it."""
         _push(heads, pool, progress, ALARM_SLOTS + (tick + ticks & slots), entry)
 
     def send(n: int, more: int) -> None:
         group = first_group[index(n)]
         if group < first_group[index(n + 1)] and not all_traits[index(n)].muted:
             post(more << MORE | group, groups[index(group)].delay)
-
-    def take(place: int) -> tuple[int, int, int, int]:
-        """The rest of the chain, where the entry's synapses begin and end, and its spikes."""
-        if place % PAGE > 4:  # later entries of this page: their synapses, and their groups
-            fetch(pool[index(place - 4)] & GROUP_MASK)
-            prefetch(groups, pool[index(max(place - 10, (place & -PAGE) + 1))] & GROUP_MASK)
-        entry = pool[index(place)]
-        group = groups[index(entry & GROUP_MASK)]
-        rest = _release(pool, progress, place - 1) if place % PAGE == 1 else place
-        if group.pause:
-            post(entry + 1, group.pause)
-        return rest, group.start, groups[index((entry & GROUP_MASK) + 1)].start, (entry >> MORE) + 1
 
     def plan(n: int, cell: Any, traits: Any, u: int, e: int, i: int, hold: int) -> None:
         """The potential stays below the parabola that it would follow if the positive currents
@@ -427,8 +452,9 @@ def run(
                 of_e, of_i = max(of_e, 0.0), max(of_i, 0.0)
             slope = max(kind.leak * -u + kind.pull * cell.bias + of_e + of_i, 1e-9)
             bend = (kind.fade_e * max(-of_e, 0.0) + kind.fade_i * max(-of_i, 0.0)) / 2
-            way = (HASTE if tick - cell.stamp < LULL else 1.0) * max(gap, 0)
-            ticks = 2 * way / (slope + np.sqrt(slope * slope + 4 * bend * way))
+            way = (HASTE if tick - cell.stamp < LULL else NEARLY) * max(gap, 0)
+            root = np.sqrt(np.float32(slope * slope + 4 * bend * way))
+            ticks = np.float32(2 * way) / (np.float32(slope) + root)
             wait = int(min(frozen + 1 + ticks, STRIDE))
             if LULL < left <= wait:  # an alarm that is moved stays in the wheel until its tick
                 wait = left
@@ -452,13 +478,25 @@ def run(
 
         slot = ALARM_SLOTS + (tick & slots)
         head, heads[slot] = heads[slot], 0
-        arrived = copies = first = last = 0
-        while head or copies or taken < end:
+        dense, arrived = arrived > len(cells), 0
+        while head or taken < end:
             size = 0
-            while (head or copies) and size < BATCH:
-                if not copies:
-                    head, first, last, copies = take(head - 1)
-                copies -= 1
+            while head and size < BATCH:
+                head -= 1
+                if head % PAGE > 4:  # later entries of this page: their synapses, and their groups
+                    fetch(pool[index(head - 4)] & GROUP_MASK)
+                    prefetch(groups, pool[index(max(head - 10, (head & -PAGE) + 1))] & GROUP_MASK)
+                entry = pool[index(head)]
+                if head % PAGE == 1:
+                    head = _release(pool, progress, head - 1)
+                group = groups[index(entry & GROUP_MASK)]
+                first, last = group.start, groups[index((entry & GROUP_MASK) + 1)].start
+                if group.pause:
+                    post(entry + 1, group.pause)
+                if dense or group.band or entry >> MORE:
+                    add_group(first, last, group.band, (entry >> MORE) + 1)
+                    arrived += last - first
+                    continue
                 for place in range(index(last - first)):
                     synapse = index(first) + place
                     arrival = _packed(targets[synapse], channels[synapse], weights[synapse])
@@ -477,8 +515,9 @@ def run(
                 else:
                     batch[index(size)] = _packed(n, kind, value)
                     size += 1
-            work, arrived = work + size, arrived + size
-            if len(shifts) or arrived > len(cells):
+            arrived += size
+            dense |= arrived > len(cells)
+            if len(shifts):
                 left = deliver(size, True)
             else:
                 left = deliver(size, False)
@@ -491,9 +530,7 @@ def run(
                     weight = 0
                 felt = 0 if cell.hold else at_once(cell, channel, weight)
                 if not stride_and_add(cell, tables, (), 0, channel, weight, felt):
-                    spill[n, channel] += weight
-                    spill[n, POTENTIAL] += felt
-                    traits.spilt, cell.slack = 1, -1
+                    add_one(n, channel, weight, 1)
                 charge(n, cell, max(weight, 0) + max(felt, 0))
 
         slot = tick & ALARM_SLOTS - 1
@@ -506,16 +543,19 @@ def run(
                     urge(n, cells[index(n)])
             head = _release(pool, progress, page)
 
-        many, progress[URGENT] = progress[URGENT], 0
+        many, progress[URGENT], busy = progress[URGENT], 0, 2 * arrived > len(cells)
         for place in range(many):
             n = urgent[index(place)]
             cell, traits = cells[index(n)], all_traits[index(n)]
             u, e, i, hold, clipped = _look(tables, cell, traits, tick)
-            changed, cell.urgent = traits.spilt != 0, 0
+            changed, cell.urgent = cell.urgent == SUMMED, 1
             if changed:
-                u += spill[n, POTENTIAL]
-                e, i = e + spill[n, EXCITATORY], i + spill[n, INHIBITORY]
-                spill[n, POTENTIAL] = spill[n, EXCITATORY] = spill[n, INHIBITORY] = traits.spilt = 0
+                added = sums[:, index(n)]
+                if not hold:
+                    u += int(added[POTENTIAL])
+                if not (hold and traits.clearing):
+                    e, i = e + int(added[EXCITATORY]), i + int(added[INHIBITORY])
+                added[POTENTIAL] = added[EXCITATORY] = added[INHIBITORY] = summed[index(n)] = 0
             if u >= 0 and hold == 0 and traits.mode != NEVER:
                 clipped |= u > HIGHEST
                 u = _clipped(u)
@@ -532,7 +572,12 @@ def run(
                 traits.saturated |= clipped or _beyond(u, e, i)
                 u, e, i, cell.hold = _clipped(u), _clipped(e), _clipped(i), hold
                 _store(cell, tick, u, e, i)
-            plan(n, cell, traits, u, e, i, hold)
+            if busy and cell.stamp == tick:
+                urgent[index(progress[URGENT])] = n
+                progress[URGENT] += 1
+            else:
+                cell.urgent = 0
+                plan(n, cell, traits, u, e, i, hold)
 
         if sampled < len(at) and at[sampled] == tick:
             for column in range(len(watch)):
@@ -542,7 +587,7 @@ def run(
             sampled += 1
             work += len(watch)
         tick += 1
-        work += 1 + many
+        work += 1 + many + arrived
 
     progress[TICK], progress[NEXT_INPUT], progress[NEXT_SAMPLE] = tick, taken, sampled
     return count, reason

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
@@ -13,6 +14,8 @@ from spikeheap.golden.lif.neuron import EXCITATORY, INHIBITORY, LOWEST, POTENTIA
 from spikeheap.jit import compiled
 
 _NARROW, _WIDE = (ir.VectorType(ir.IntType(bits), 4) for bits in (32, 64))
+
+index = np.uint64  # an unsigned index spares Numba's check for counting from the end
 
 
 def lean(function: Callable[..., Any]) -> Any:
@@ -47,8 +50,8 @@ def _stride_and_add(
     felt: Any,
 ) -> Any:
     """Take a cell through the `rows` of the flat `tables`, add `weight` to a channel and `felt` to
-    the potential, unless a level leaves its range on the way or the `dither` alone would lift the
-    potential to its threshold. Returns whether it did.
+    the potential, unless on the way a level leaves its range or the potential is 0, to which the
+    `dither` may have lifted it. Returns whether it did.
 
     The cell begins with u, the bias, e and i, which are worked on as one vector.
     """
@@ -75,12 +78,10 @@ def _stride_and_add(
             )
             terms = b.add(terms, lanes(terms, terms, 2, 3, 0, 1))
             terms = b.add(terms, lanes(terms, terms, 1, 0, 3, 2))
-            rest = lanes(b.shl(state, _WIDE(FRACTION)), decayed, 0, 1, 6, 7)
-            exact = lanes(terms, rest, 0, 5, 6, 7)
-            dithered = b.add(exact, each(values[3]))
-            state = b.ashr(dithered, _WIDE(FRACTION))
-            lifted = b.and_(b.xor(exact, dithered), _WIDE([-1 << 63, 0, 0, 0]))
-            beyond = b.or_(b.or_(beyond, lifted), b.sub(state, _WIDE(LOWEST)))
+            moved = b.add(lanes(terms, decayed, 0, 1, 6, 7), each(values[3]))
+            state = lanes(b.ashr(moved, _WIDE(FRACTION)), state, 0, 5, 2, 3)
+            touches = b.sext(b.icmp_signed("==", state, _WIDE([0, *[1 << 40] * 3])), _WIDE)
+            beyond = b.or_(b.or_(beyond, touches), b.sub(state, _WIDE(LOWEST)))
 
         chosen = b.icmp_signed(
             "==", each(values[4]), _WIDE([POTENTIAL, -1, EXCITATORY, INHIBITORY])
