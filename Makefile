@@ -15,7 +15,8 @@ IMAGE ?=
 NEURONS ?=
 PES ?= 1
 QUEUE ?= heap
-CORE ?= core
+BOARD ?= ulx3s
+CORE ?= $(if $(filter ecpix5,$(BOARD)),lif,core)
 SEED ?=
 SIM ?= icarus
 WAVES ?=
@@ -25,7 +26,7 @@ export SPIKEHEAP_CACHE ?= $(CURDIR)/build/cache
 
 .DEFAULT_GOAL := help
 .PHONY: help sim convert test test-all lint regression exhaustive formal soak mutate synth paper bitstream \
-	lif cuba fly microcircuit nir fuzz lowest netlist clean icarus compiler solver ghdl
+	lif cuba fly microcircuit nir fuzz lowest netlist clean icarus compiler solver ghdl riscv
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-13s %s\n", $$1, $$2 }' Makefile
@@ -35,6 +36,7 @@ help: ## List the targets
 	@echo '  PES=1|3|9      sim, bitstream: processing elements'
 	@echo '  QUEUE=KIND     sim, bitstream: heap, or tournament (1 or 3 PEs)'
 	@echo '  CORE=lif       bitstream: the integrate-and-fire core'
+	@echo '  BOARD=ecpix5   bitstream: that core with DDR3 and Ethernet, for the ECPIX-5 85F'
 	@echo '  SEED=N         sim, test: the random seed'
 	@echo '  WAVES=1        sim, test: leave waveforms in build/waves'
 	@echo '  SIM=verilator  test: run the cocotb benches under Verilator'
@@ -66,7 +68,7 @@ lint: .venv/dev ## Run ruff, mypy and import-linter alone
 regression: .venv/dev icarus compiler solver ghdl
 	$(BIN)/pytest $(if $(value TESTS),"$$TESTS",$(PARALLEL) -m 'not long' --record=build/durations.json)
 
-test-all: lint icarus compiler solver ghdl ## Run `make test`, and the installs, largest sizes and peers' runs too
+test-all: lint icarus compiler solver ghdl riscv ## Run `make test`, and the installs, largest sizes and peers' runs too
 	$(INSTALL) -e '.[nest]'
 	$(BIN)/pytest $(PARALLEL) --record=build/durations.json
 
@@ -115,8 +117,9 @@ nir: .venv/dev compiler ## Run two trained networks from NIR files on the LIF co
 	$(BIN)/python examples/nir/classify_digits.py --engine verilator
 	$(BIN)/python examples/nir/convolutional.py --engine verilator
 
-bitstream: .venv/dev ## Build a core for the ULX3S 85F, into build/bitstream
-	$(SPIKEHEAP) bitstream $(CORE) $(if $(filter lif,$(CORE)),,--pes $(PES) --queue $(QUEUE)) \
+bitstream: .venv/dev $(if $(filter ecpix5,$(BOARD)),riscv) ## Build a core for a board, into build/bitstream
+	$(SPIKEHEAP) bitstream $(CORE) --board $(BOARD) \
+		$(if $(filter lif,$(CORE)),,--pes $(PES) --queue $(QUEUE)) \
 		$(if $(NEURONS),--neurons $(NEURONS))
 
 clean: ## Remove build/
@@ -140,6 +143,15 @@ icarus: .venv/base
 
 compiler:
 	@$(NEED) g++ 'command -v g++ || command -v clang++ || ls "$$(brew --prefix)"/bin/g++-*' g++ gcc
+
+.venv/ecpix5: .venv/dev
+	$(INSTALL) -e '.[ecpix5]'
+	@touch $@
+
+# For LiteX's BIOS, which calibrates the DDR3.
+riscv: .venv/ecpix5
+	@$(NEED) "A RISC-V compiler" 'command -v riscv64-unknown-elf-gcc' gcc-riscv64-unknown-elf \
+		riscv-software-src/riscv/riscv-tools
 
 ghdl:
 	@$(NEED) ghdl 'command -v ghdl' ghdl ghdl
