@@ -25,7 +25,7 @@ class Banks:
 
     def __init__(self, dut: Any, design: BridgeDesign, rng: Random) -> None:
         self.dut, self.design, self.rng = dut, design, rng
-        self.clock, self.pace = 0, 0.5
+        self.clock, self.pace, self.strangers = 0, 0.5, 0.02
         self.seen = Counter[str]()
         self.reset()
 
@@ -50,7 +50,7 @@ class Banks:
         rng, design, ready, served = self.rng, self.design, 0, 0
         self.clock += 1
         for bank, queue in enumerate(self.queues):
-            if not queue and rng.random() < 0.02:
+            if not queue and rng.random() < self.strangers:
                 queue.append((self.clock + 2, None))
             stranger = queue and queue[0][1] is None
             ready |= (

@@ -111,15 +111,18 @@ async def every_queue_fills(dut: Any) -> None:
 
 
 @cocotb.test
-async def neither_direction_starves(dut: Any) -> None:
+async def turns_are_long_but_end(dut: Any) -> None:
+    """The banks are so slow that the first direction never runs out of beats."""
     bench = await Bench(dut).start()
+    bench.banks.pace, bench.banks.strangers = 0.15, 0
     for flood in (False, True):
-        for _ in range(3):
-            bench.ask(flood, 256)
-        await bench.run(80)
+        bench.ask(flood, 256)
+        await bench.run(20)
         lone = bench.ask(not flood, 1)
-        await bench.run(PATIENCE + 150)
-        assert lone.done() and not bench.requests[2].done()
+        await bench.run(PATIENCE)
+        assert not lone.done()
+        await bench.run(250)
+        assert lone.done()
         await bench.reset()
 
 

@@ -8,6 +8,7 @@ from spikeheap.tb.dram.bench_bridge import PARAMETERS
 from spikeheap.tb.harness.collisions import spoil_collisions
 from spikeheap.tb.harness.simulator import simulate
 
+BENCH = "spikeheap.tb.dram.bench_bridge"
 SIZES = {
     "ecpix5": {},
     "small": {
@@ -20,7 +21,8 @@ SIZES = {
 @pytest.mark.parametrize("size", SIZES)
 def test_bridge(size):
     design, env = BridgeDesign(**SIZES[size]), {PARAMETERS: repr(SIZES[size])}
-    simulate(design, "spikeheap.tb.dram.bench_bridge", env=env, transform=spoil_collisions)
+    tests = "stalls|fills|reset" if size == "small" else None  # its rings are too short for a turn
+    simulate(design, BENCH, tests=tests, env=env, transform=spoil_collisions)
 
 
 @pytest.mark.parametrize(

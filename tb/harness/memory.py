@@ -6,6 +6,7 @@ from typing import Any
 
 import cocotb
 from cocotb.queue import Queue
+from cocotb.task import Task
 from cocotb.triggers import ClockCycles
 from cocotbext.axi import AxiRamRead, AxiRamWrite, AxiReadBus, AxiWriteBus
 
@@ -48,7 +49,8 @@ class _Writer(AxiRamWrite):
     """Holds a burst's bytes and its response back together. Bursts stay in order."""
 
     def __init__(self, dut: Any, memory: Memory) -> None:
-        self._memory, self._lander = memory, None
+        self._memory = memory
+        self._lander: Task[None] | None = None
         super().__init__(AxiWriteBus.from_prefix(dut, "memory"), dut.clk, dut.rst, mem=memory.mem)
         self._answer, self.b_channel.send = self.b_channel.send, self._hold
 

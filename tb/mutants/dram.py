@@ -1,6 +1,7 @@
 """Faults of the DDR3 bridge."""
 
 BENCH = "tb/dram/test_bridge.py::test_bridge[small]"
+TURNS = "tb/dram/test_bridge.py::test_bridge[ecpix5]"
 RATES = "tb/dram/test_ddr3.py::test_the_rates_of_the_manual_hold"
 
 FAULTS = {
@@ -22,7 +23,7 @@ FAULTS = {
         ("pop.next = serves and holds", "pop.next = serves", BENCH),
     ],
     "dram/turns.py": [
-        (" or waited == PATIENCE", "", BENCH),
+        (" or waited == PATIENCE", "", TURNS),
         ("queued <= NEARLY_DONE", "queued <= 99", RATES),
     ],
 }
