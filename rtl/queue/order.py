@@ -2,7 +2,7 @@
 
 from myhdl import always_comb, block, concat
 
-from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
+from spikeheap.rtl.common.signals import Hardware, Wire, bits
 from spikeheap.rtl.queue.joint import Shape
 
 
@@ -44,20 +44,21 @@ def precedes(
 
 @block
 def precedes_by_stamp(a: Wire, b: Wire, first: Wire, *, shape: Shape) -> Hardware:
-    """The stamps have a subtraction of their own: a borrow from one that wraps would be wrong."""
+    """The stamps have a subtraction of their own: a borrow from one that wraps would be wrong. If
+    that of `a` is the earlier, the rest of its key need only be no higher."""
     key, stamp = shape.key_bits, shape.stamp_bits
     width = key - stamp + (0 if shape.wrap else 1)
     sign, stamp_sign = width - 1, stamp - 1
-    difference, gap, tied = bits(width), bits(stamp), bit()
+    difference, reverse, gap = bits(width), bits(width), bits(stamp)
 
     @always_comb
     def subtract() -> None:
         difference.next = a[key:stamp] - b[key:stamp]
+        reverse.next = b[key:stamp] - a[key:stamp]
         gap.next = a[stamp:] - b[stamp:]
-        tied.next = a[key:stamp] == b[key:stamp]
 
     @always_comb
     def decide() -> None:
-        first.next = gap[stamp_sign] if tied else difference[sign]
+        first.next = not reverse[sign] if gap[stamp_sign] else difference[sign]
 
     return subtract, decide

@@ -36,7 +36,7 @@ def single(
     cmd, top, read = (kind(id_bits=sizes.slot_bits, key_bits=1) for kind in (Command, Top, Read))
     cmd.key, top.key, read.key = bits(key), bits(key), bits(key)  # may be wider than a queue's
     waits, resumes, inserts, changes = bit(), bit(), bit(), bit()
-    slot, saved = bits(sizes.slot_bits), bits(key)
+    waiting, saved = bits(sizes.slot_bits), bits(key)
 
     heap = shq(clk, rst, cmd, top, read, wrap=sizes.wrap, evict=winner.go, stamp_bits=stamp)
 
@@ -58,7 +58,7 @@ def single(
             cmd.op.next = SET
         else:
             cmd.op.next = DELETE if changes else POP
-        cmd.id.next = slot if resumes else step.slot
+        cmd.id.next = waiting if resumes else step.slot
         cmd.key.next = saved if resumes else step.key
 
     @always(clk.posedge)
@@ -70,7 +70,7 @@ def single(
         welcome.next = visits.live and not taken and not busy and not visits.pops[1]
         if step.push:
             waits.next = held.valid
-            slot.next = step.slot
+            waiting.next = step.slot
             saved.next = step.key
         if resumes and cmd.ready:
             waits.next = False
