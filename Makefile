@@ -26,7 +26,7 @@ export SPIKEHEAP_CACHE ?= $(CURDIR)/build/cache
 
 .DEFAULT_GOAL := help
 .PHONY: help sim convert test test-all lint regression exhaustive formal soak mutate synth paper bitstream \
-	lif cuba fly microcircuit nir fuzz lowest netlist clean icarus compiler solver ghdl riscv
+	lif cuba fly ddr3 microcircuit nir fuzz lowest netlist clean icarus compiler solver ghdl riscv
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-13s %s\n", $$1, $$2 }' Makefile
@@ -108,6 +108,9 @@ cuba: .venv/dev icarus compiler ## Run Brette's CUBA network on the LIF core, a 
 
 fly: .venv/dev compiler ## Run a fly-sized graph on a CPU and Brian2, into build/fly (3 minutes)
 	$(BIN)/python -m spikeheap.benchmarks.fly build/fly
+
+ddr3: .venv/dev compiler ## Run a fly-sized graph and CUBA on the cached core behind DDR3, into build/ddr3 (6 minutes)
+	$(BIN)/python -m spikeheap.benchmarks.ddr3 build/ddr3
 
 microcircuit: .venv/dev ## Run PyNN at scale, beside NEST, into build/microcircuit (13 GB, 7 minutes)
 	$(INSTALL) -e '.[nest]'

@@ -3,7 +3,6 @@
 import logging
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,7 @@ from spikeheap.benchmarks import output
 from spikeheap.benchmarks.cuba_runs import DT
 from spikeheap.errors import MismatchError, RunError
 from spikeheap.flows import synth
+from spikeheap.leftovers import scratch_folder
 from spikeheap.rtl.lif.design import LifDesign
 from spikeheap.tools import extra
 
@@ -46,7 +46,7 @@ def measure(folder: Path) -> None:
 
 def run_all(neurons: int, ms: float, repeats: dict[str, int] = _REPEATS) -> dict[str, Run]:
     runs = {}
-    with tempfile.TemporaryDirectory(prefix="spikeheap-cuba-") as scratch:
+    with scratch_folder() as scratch:
         for name, count in repeats.items():
             log.info("running %s neurons on %s", f"{neurons:,}", name)
             arguments = map(str, (name, neurons, ms, count, scratch))

@@ -53,11 +53,12 @@ _MEMORY_UNIT = 1 if sys.platform == "darwin" else 1024
 
 
 def on_engine(engine: str, neurons: int, ms: float, repeats: int, folder: Path) -> None:
-    """The network of examples/pynn/cuba.py."""
+    """The network of examples/pynn/cuba.py. `ddr3` is the engine verilator with that memory."""
     import spikeheap.pynn as sim
 
     started = time.process_time()
-    sim.setup(timestep=DT, engine=engine, check=False)
+    where = {"engine": "verilator", "memory": engine} if engine == "ddr3" else {"engine": engine}
+    sim.setup(timestep=DT, check=False, **where)
     rng = sim.NumpyRNG(seed=1)
     cells = sim.Population(neurons, sim.IF_curr_exp(**CELL))
     # Numbers, since a distribution would be drawn from again for each repeat.
@@ -80,15 +81,18 @@ def on_engine(engine: str, neurons: int, ms: float, repeats: int, folder: Path) 
         running.append(time.process_time() - started)
         ids, times = cells.get_data(clear=True).segments[0].spiketrains.multiplexed
     clocks = (sim.get_clock_count() or 0) / repeats
+    traffic = sim.simulator.state.runner.traffic()
     sim.end()
 
     count = sum(map(len, projections.values()))
     figures: dict[str, Any] = {"building": building, "running": running, "memory": _peak_memory()}
     figures |= {"clocks": clocks, "synapses": count, "ids": ids, "times": times.magnitude}
-    np.savez(folder / f"{engine}.npz", **figures)
     ends: dict[str, Any] = {
         name: np.array(each._synapses()[:2]) for name, each in projections.items()
     }
+    fan_out = sum(np.bincount(each[0], minlength=neurons) for each in ends.values())
+    figures["events"] = fan_out[np.asarray(ids, int)].sum()
+    np.savez(folder / f"{engine}.npz", **figures, **(traffic._asdict() if traffic else {}))
     np.savez(folder / "network.npz", v=cells.initial_values["v"].evaluate(), **ends)
 
 

@@ -5,7 +5,6 @@ import logging
 import os
 import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 from typing import Any
@@ -16,6 +15,7 @@ from spikeheap.benchmarks import output
 from spikeheap.errors import InputError, RunError
 from spikeheap.files import make_folder
 from spikeheap.guard import Arguments, Parser, guarded
+from spikeheap.leftovers import scratch_folder
 from spikeheap.tools import extra
 
 NAME = "python -m spikeheap.benchmarks.fly"
@@ -30,13 +30,18 @@ _MEMORY_UNIT = 1 if sys.platform == "darwin" else 1024
 log = logging.getLogger("spikeheap")
 
 
-def measure(given: dict[str, str | None], scratch: Path) -> dict[str, Any]:
-    """`given` has the options edges, neurons, excite and stimulus."""
+def graph(given: dict[str, str | None], scratch: Path) -> dict[str, str | None]:
+    """The options edges, neurons, excite and stimulus: those `given`, or a made-up graph's."""
     if given["edges"] is None:
         log.info("making the graph")
         _launch("spikeheap.benchmarks.fly_graph", scratch)
         files = {"edges": "edges.parquet", "neurons": "neurons.csv", "excite": "taste.txt"}
         given = given | {option: str(scratch / name) for option, name in files.items()}
+    return given
+
+
+def measure(given: dict[str, str | None], scratch: Path) -> dict[str, Any]:
+    given = graph(given, scratch)
     loads = {"Taste": TASTE | {name: given[name] for name in ("excite", "stimulus")}} | EVERYONE
     (scratch / "plan.json").write_text(json.dumps(given | {"loads": loads}))
     options = [f"--{name}={path}" for name, path in given.items() if path and name != "edges"]
@@ -118,8 +123,8 @@ def _launch(*arguments: object) -> dict[str, float]:
     }
 
 
-def main(argv: Arguments) -> None:
-    parser = Parser(prog=NAME, description=__doc__)
+def arguments(argv: Arguments, program: str, about: str) -> tuple[Path, dict[str, str | None]]:
+    parser = Parser(prog=program, description=about)
     parser.add_argument("folder", type=Path, help="where the results go")
     parser.add_argument("--edges", metavar="FILE", help="your own graph, in place of a made-up one")
     for name, kind in ("neurons", "FILE"), ("excite", "IDS"), ("stimulus", "FILE"):
@@ -128,10 +133,15 @@ def main(argv: Arguments) -> None:
     folder = given.pop("folder")
     if any(given.values()) and not (given["edges"] and (given["excite"] or given["stimulus"])):
         raise InputError("your own graph needs --edges, and --excite or --stimulus")
-    extra("brian2", "dev", "brian2")
     make_folder(folder)
-    with tempfile.TemporaryDirectory(prefix="spikeheap-fly-") as scratch:
-        figures = measure(given, Path(scratch))
+    return folder, given
+
+
+def main(argv: Arguments) -> None:
+    folder, given = arguments(argv, NAME, __doc__)
+    extra("brian2", "dev", "brian2")
+    with scratch_folder() as scratch:
+        figures = measure(given, scratch)
     output.write_results(folder, "fly", table(figures), figures)
     print(f"The results are in {folder}")
 

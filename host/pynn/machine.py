@@ -4,7 +4,7 @@ import numpy as np
 
 from spikeheap.golden.lif.network import BIAS
 from spikeheap.lif.engines import open_engine
-from spikeheap.lif.engines.base import Engine
+from spikeheap.lif.engines.base import Engine, Traffic
 from spikeheap.pynn.alerts import warn
 from spikeheap.pynn.flight import Flight
 from spikeheap.pynn.injection import Injection
@@ -93,6 +93,9 @@ class Machine:
         for ticks, cells in spikes.T, given:
             self._flight.note(ticks, cells, stop - self._longest_delay)
         return spikes, network.potentials(stored, watch)
+
+    def traffic(self) -> Traffic | None:
+        return self._engine.traffic() if self._engine else None
 
     def report_saturation(self) -> None:
         assert self._engine is not None

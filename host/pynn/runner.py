@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from spikeheap.errors import RunError
+from spikeheap.lif.engines.base import Traffic
 from spikeheap.progress import Progress
 from spikeheap.pynn import grid
 from spikeheap.pynn.machine import Machine
@@ -34,6 +35,9 @@ class Runner:
     @property
     def clocks(self) -> int | None:
         return None if self._engine in SOFTWARE else self._machine.clocks
+
+    def traffic(self) -> Traffic | None:
+        return self._machine.traffic()
 
     def reset(self) -> None:
         self.tick = 0

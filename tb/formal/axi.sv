@@ -119,7 +119,7 @@ module stimulus_stream #(parameter INDEX = 1, WEIGHT = 1, UPPER = 0) (
 endmodule
 
 
-module read_master (
+module read_master #(parameter BITS = 64, BURST = 256) (
     input clk, rst, started, memory_arvalid, memory_arready, memory_arid,
     input [31:0] memory_araddr,
     input [7:0] memory_arlen,
@@ -129,6 +129,50 @@ module read_master (
     localparam INCR = 1;
     wire [45:0] load = {memory_arid, memory_araddr, memory_arlen, memory_arsize, memory_arburst};
     sender #(46) ar (clk, rst, started, memory_arvalid, memory_arready, load);
-    `ALWAYS(whole_words,
-        !memory_arvalid || memory_arburst == INCR && memory_arsize == 3 && memory_araddr[2:0] == 0)
+    `ALWAYS(whole_words, !memory_arvalid
+        || memory_arburst == INCR && 8 << memory_arsize == BITS && memory_araddr % (BITS / 8) == 0)
+    `ALWAYS(keeps_the_limit, !memory_arvalid || memory_arlen < BURST)
+endmodule
+
+
+// A burst's address and its first beat are offered together, so neither waits for the other's
+// ready. `left` is that of rtl/lif/cache/writer.py.
+module write_master #(parameter BITS = 64) (
+    input clk, rst, started, memory_awvalid, memory_awready, memory_awid,
+    input memory_wvalid, memory_wready, memory_wlast, memory_bready,
+    input [31:0] memory_awaddr,
+    input [7:0] memory_awlen,
+    input [2:0] memory_awsize,
+    input [1:0] memory_awburst, left,
+    input [BITS-1:0] memory_wdata,
+    input [BITS/8-1:0] memory_wstrb
+);
+    localparam INCR = 1;
+    wire [45:0] load = {memory_awid, memory_awaddr, memory_awlen, memory_awsize, memory_awburst};
+    sender #(46) aw (clk, rst, started, memory_awvalid, memory_awready, load);
+    sender #(BITS + BITS / 8 + 1) w (clk, rst, started, memory_wvalid, memory_wready,
+        {memory_wlast, memory_wstrb, memory_wdata});
+
+    reg address_owed, data_owed;
+    reg [7:0] sent, length;
+    wire beat = memory_wvalid && memory_wready, begins = memory_awvalid && !address_owed;
+    wire [7:0] wanted = begins ? memory_awlen : length;
+    always @(posedge clk) begin
+        address_owed <= memory_awvalid && !memory_awready && !rst;
+        data_owed <= memory_wvalid && !(beat && memory_wlast) && !rst;
+        sent <= rst || beat && memory_wlast ? 0 : sent + beat;
+        length <= wanted;
+    end
+
+    `ALWAYS(whole_words, !memory_awvalid
+        || memory_awburst == INCR && 8 << memory_awsize == BITS && memory_awaddr % (BITS / 8) == 0)
+    `ALWAYS(one_burst_for_each_address, memory_wvalid == (begins || data_owed) && !(begins && data_owed))
+    `ALWAYS(ends_with_its_last_beat, !memory_wvalid || memory_wlast == (sent == wanted) && wanted < 4)
+    `ALWAYS(takes_every_answer, memory_bready)
+
+    // For the induction.
+    `ALWAYS(counts, (data_owed || sent == 0) && (!memory_wvalid || 9'(sent) + left == wanted))
+
+    `REACHED(data_first, address_owed && !memory_wvalid)
+    `REACHED(address_first, data_owed && !memory_awvalid)
 endmodule

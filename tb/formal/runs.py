@@ -9,15 +9,15 @@ from pathlib import Path
 from spikeheap.errors import RunError
 from spikeheap.flows.convert import Design
 from spikeheap.rtl.dram.design import BridgeDesign
-from spikeheap.rtl.lif.design import LifDesign
+from spikeheap.rtl.lif.design import ECPIX5, LifDesign
 from spikeheap.rtl.oscillator.design import CoreDesign
 from spikeheap.rtl.queue.design import QueueDesign
-from spikeheap.tb.formal import axi, bridge, queue, sby
+from spikeheap.tb.formal import axi, bridge, directory, queue, sby
 from spikeheap.tb.formal.weave import planted
 from spikeheap.tb.queue.contract import timing
 from spikeheap.tb.queue.loop import queue_of
 
-QUEUE_DEPTH, AXI_DEPTH = 3, 2
+QUEUE_DEPTH, AXI_DEPTH, DIRECTORY_DEPTH = 3, 2, 6
 """Clocks of the induction step."""
 SEARCH_CLOCKS = 40
 """The most in which a cover or a fault must be found."""
@@ -54,12 +54,15 @@ _AXI_FAULTS = {
     "spikes": ("tlast not held", planted(r"if \(spikes_tready\)", r"spikes_tlast <= 0; \g<0>")),
     "stimulus": ("always ready", planted(r"(assign stimulus_tready) = .*", r"\1 = 1;")),
     "memory": ("arready ignored", planted(r"if \(memory_arready\)", "if (1)")),
+    "writes": ("wready ignored", planted(r"if \(memory_wready\)", "if (1)")),
 }
 """By the instance of axi.sv that must notice."""
 _BRIDGE_FAULTS = {
     "ports.r.": ("rready ignored", planted(r"\(memory_rready \|\|", "(1 ||")),
     "writes.": ("a B for each beat", planted(r"(earns = .*) && \w+_last", r"\1")),
 }
+_NO_LOCK = planted(r"if \(lock_locked\)", "if (0)")
+WIDEST = LifDesign(neurons=16, cache=16, queues=1, classes=1, memory_bits=512, burst=4)
 SMALL_BRIDGE = BridgeDesign(
     data_bits=16, row_bits=1, banks=2, column_bits=1, read_latency=5, slots=4, bursts=2
 )
@@ -142,6 +145,14 @@ def of_bridge(design: BridgeDesign) -> Iterator[Run]:
             yield run(f"fault: {claim}", partial(model, fault), "bmc", SEARCH_CLOCKS, place)
 
 
+def of_directory(neurons: int, lines: int) -> Iterator[Run]:
+    design = directory.DirectoryDesign(neurons=neurons, cache=lines)
+    run, model = partial(Run, "cache", f"{lines:,} lines"), partial(directory.model, design)
+    yield run("one slot", model, "prove", DIRECTORY_DEPTH)
+    yield run("covers", model, "cover", SEARCH_CLOCKS)
+    yield run("fault: no lock", partial(model, _NO_LOCK), "bmc", SEARCH_CLOCKS, "rule.never_in_two")
+
+
 def everything() -> list[Run]:
     queues = [
         queue_of(form, id_bits=id_bits, key_bits=key_bits, wrap=wrap)
@@ -157,4 +168,7 @@ def everything() -> list[Run]:
         *of_core("paper's core", "16,384 synapses", synapses, "stimulus"),
         *of_core("fast core", "65,536 pixels", fast, "axil.r"),
         *of_core("LIF core", "4,096 neurons", LifDesign(neurons=4096), "memory", "stimulus"),
+        *of_core("LIF core", "4,096 lines", ECPIX5, "writes"),
+        *of_core("LIF core", "16 lines, 512 bits", WIDEST),
+        *of_directory(ECPIX5.depth, 1 << ECPIX5.slot_bits),
     ]

@@ -1,5 +1,7 @@
 """Each harness of `make formal`, at the smallest size that has all of its parts."""
 
+from dataclasses import replace
+
 import pytest
 
 from spikeheap.errors import InputError, RunError
@@ -29,6 +31,8 @@ OTHERS = [
     *runs.of_core(
         "LIF core", "4 neurons", LifDesign(neurons=4, queues=1, classes=1), "memory", "stimulus"
     ),
+    *runs.of_core("LIF core", "16 lines", replace(runs.WIDEST, memory_bits=64), "writes"),
+    *runs.of_directory(64, 16),
 ]
 
 
@@ -84,6 +88,6 @@ def test_only_the_expected_outcome_passes(claim, outcome, message, monkeypatch, 
 
 def test_runs_are_chosen_by_whole_words_and_have_folders_of_their_own():
     assert len({run.name for run in select([])}) == len(runs.everything())
-    assert [run.claim for run in select(["LIF", "axi"])] == ["AXI ports"]
+    assert [run.claim for run in select(["LIF", "neurons", "axi"])] == ["AXI ports"]
     with pytest.raises(InputError, match="no run has ord in its name"):
         select(["ord"])

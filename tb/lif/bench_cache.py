@@ -1,14 +1,15 @@
-"""A core with the smallest cache under the scoreboard, with cocotbext-axi's models on every port."""
+"""The smallest cache, and the memory port of any core, with cocotbext-axi's models."""
 
 import itertools
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from cocotb.triggers import ClockCycles
+from cocotb.triggers import ClockCycles, RisingEdge
 
-from spikeheap.golden.lif.network import SPIKE
+from spikeheap.golden.lif.network import SPIKE, Network
 from spikeheap.golden.lif.neuron import HIGHEST, POTENTIAL
+from spikeheap.lif.engines.driver import Driver
 from spikeheap.lif.quantise import Cells, Connections, quantise
 from spikeheap.rtl.bus.map import RUN
 from spikeheap.rtl.lif.register_map import MEMORY_ERROR, TRIAL_BITS, Register
@@ -135,12 +136,14 @@ def trials_and_updates(bench: Bench, rng: Random) -> None:
 def errors_of_reads_and_writes(bench: Bench, rng: Random) -> None:
     driver = CheckedDriver(bench, quantise(*volley(20, 1, refractory=9)))
     memory, regions = bench.memory, driver.core.regions
-    faults = ("reads", 64 * 17 + 48), ("writes", 64 * 2 + 32), ("reads", 8 * regions.free)
-    for kind, address in (*faults, ("writes", 8 * regions.keys)):
+    for kind, words in (
+        ("reads", [8 * 17 + 6]),  # in the middle of a line
+        ("writes", range(regions.keys)),
+        ("reads", [regions.free]),
+        ("writes", range(regions.keys, regions.ripe)),
+    ):
         bench.scoreboard = None
-        setattr(memory, f"bad_{kind}", lambda beat, address=address: 0 <= address - beat < 16)
-        if address == 8 * regions.keys:
-            memory.bad_writes = lambda beat: regions.keys <= beat // 8 < regions.ripe
+        setattr(memory, f"bad_{kind}", lambda beat, words=words: beat // 8 in words)
         assert "memory answered with an error" in failure(driver, 4)
         assert status(driver) == 1 << MEMORY_ERROR
         setattr(memory, f"bad_{kind}", lambda beat: False)
@@ -172,7 +175,6 @@ def too_many_for_the_ring(bench: Bench, rng: Random) -> None:
     network = quantise(Cells(count=2), Connections(source=0, target=1, weight=0.1, delay=3))
     driver = CheckedDriver(bench, network)
     driver.advance(3, [(0, 0, SPIKE, 0)] * 40)
-    bench.scoreboard = None
     driver.reset()
     bench.scoreboard = None
     assert "more than 16 spikes" in failure(driver, 3, [(0, 0, SPIKE, 0)] * 60)
@@ -204,3 +206,43 @@ def the_last_of_a_million(bench: Bench, rng: Random) -> None:
     driver = CheckedDriver(bench, quantise(Cells(count=count, drive=drive, threshold=1), wiring))
     spikes = driver.advance(13, [(0, count - 1, SPIKE, 0)], watch=[count - 1], at=[5]).spikes
     assert spikes[:, 1].tolist() == [*chain, chain[0]] and driver.scoreboard.seen["parked"]
+
+
+def _fan(rng: Random) -> Network:
+    wiring = Connections(source=0, target=rng.integers(1, 8, 60), weight=0.2)
+    return quantise(Cells(count=8, threshold=1), wiring)
+
+
+@case
+def a_burst_cut_short_is_an_error(bench: Bench, rng: Random) -> None:
+    """As behind an AXI3 port, for a core that was not told of it."""
+    driver = Driver(bench, _fan(rng))
+    bench.memory.arlen_bits = 4
+    assert "burst of the wrong length" in failure(driver, 3, [(0, 0, SPIKE, 0)])
+    bench.memory.arlen_bits = 8
+    driver.reset()
+    assert len(driver.advance(3, [(0, 0, SPIKE, 0)]).spikes) >= 5
+
+
+@case
+def a_reset_of_the_core_alone(bench: Bench, rng: Random) -> None:
+    """The memory goes on with its burst. The core says so, and works once that is over."""
+    driver, dut = Driver(bench, _fan(rng)), bench.dut
+    for part in (bench.memory, *bench.memory.channels):
+        part._update_reset = lambda: None
+    driver._set(Register.UNTIL, 3)
+    driver._set(Register.INPUTS, 1)
+    bench.send(np.array([SPIKE << driver.core.kind_place], np.uint64))
+    driver._set(Register.CONTROL, 1 << RUN)
+
+    async def reset_in_a_burst() -> None:
+        await RisingEdge(dut.memory_rvalid)
+        for level in (1, 0):
+            dut.rst.value = level
+            await ClockCycles(dut.clk, 2)
+
+    in_simulator(reset_in_a_burst)
+    bench.run()
+    assert status(driver) == 1 << MEMORY_ERROR and not dut.memory_rvalid.value
+    driver = CheckedDriver(bench, driver.network)
+    assert len(driver.advance(3, [(0, 0, SPIKE, 0)]).spikes) >= 5

@@ -9,6 +9,7 @@ import pytest
 from spikeheap.errors import MismatchError, RunError
 from spikeheap.golden.lif.network import SPIKE
 from spikeheap.golden.lif.neuron import POTENTIAL
+from spikeheap.lif import sizes
 from spikeheap.lif.engines import open_engine
 from spikeheap.lif.engines.driver import Driver
 from spikeheap.lif.engines.verilator import VerilatorEngine
@@ -60,6 +61,7 @@ def test_a_difference_from_the_model_is_an_error():
 @pytest.mark.parametrize("engine", ["icarus", "verilator"])
 def test_each_limit_that_is_passed_is_named_before_anything_is_built(engine, monkeypatch):
     monkeypatch.setenv("PATH", "")
+    monkeypatch.setattr(sizes, "MOST_CACHED_NEURONS", 65_536)
     network = quantise(Cells(count=70_000, decay=np.arange(70_000) % 2049 / 2049))
     limits = "65,536 neurons, .* not 70,000, and 2,048 different .* not 2,049; the engine cpu"
     with pytest.raises(LimitError, match=limits):
