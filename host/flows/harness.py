@@ -4,7 +4,8 @@ import re
 
 TOP = "timing_harness"
 PINS = 365
-"""Of the largest package. Where they would not do, wide inputs are shifted in through one."""
+"""Of the largest package. Where they would not do, wide inputs are shifted in through one.
+If that is not enough, wide outputs are folded into a shift register that ends in one."""
 
 
 def timing_harness(verilog: str, name: str) -> str:
@@ -13,6 +14,8 @@ def timing_harness(verilog: str, name: str) -> str:
     ports = [port for port in found if port[2] not in ("clk", "trace_out")]
     outer, inner, moves = ["input clk"], [], []
     crowded = 1 + sum(_bits(width) for _, width, _ in ports) > PINS
+    pins = (1 if way == "input" and _bits(width) >= 32 else _bits(width) for way, width, _ in ports)
+    folded = 1 + sum(pins) > PINS
     for direction, width, port in ports:
         if direction == "input" and crowded and _bits(width) >= 32:
             outer.append(f"input {port}_pin")
@@ -22,6 +25,11 @@ def timing_harness(verilog: str, name: str) -> str:
             outer.append(f"input {width}{port}_pin")
             inner.append(f"reg {width}{port};")
             moves.append(f"{port} <= {port}_pin;")
+        elif folded and _bits(width) >= 32:
+            outer.append(f"output {port}_pin")
+            inner += [f"wire {width}{port};", f"reg {width}{port}_held, {port}_fold;"]
+            inner.append(f"assign {port}_pin = {port}_fold[{_bits(width) - 1}];")
+            moves += [f"{port}_held <= {port};", f"{port}_fold <= {port}_fold << 1 ^ {port}_held;"]
         else:
             outer.append(f"output reg {width}{port}_pin")
             inner.append(f"wire {width}{port};")

@@ -50,8 +50,7 @@ def test_a_million_neurons():
 
 def test_every_case_is_run():
     cases = re.findall(r"@case\ndef (\w+)", Path(__file__).with_name("bench_cache.py").read_text())
-    names = "|".join((*(names for names, _ in GROUPS.values()), PORTS = {(64, None): 0, (256, None): 0, (512, 16): 0}
-PORT, RING, MILLION)).split("|")
+    names = "|".join((*(names for names, _ in GROUPS.values()), PORT, RING, MILLION)).split("|")
     assert [case for case in cases if not case.startswith(tuple(names))] == []
 
 

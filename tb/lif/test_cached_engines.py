@@ -1,6 +1,7 @@
 """Cores with a cache as engines: their spikes, which they compare with the model's, and costs."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -95,16 +96,15 @@ def test_a_large_pynn_script(count, where):
         cells = sim.Population(count, sim.IF_curr_delta())
         source = sim.Population(1, sim.SpikeSourceArray(spike_times=[0.2]))
         chain = np.linspace(count - 1, 0, 6).astype(int)
-        links = [(a, b, 20, 0.2) for a, b in zip(chain, chain[1:], strict=False)]
+        links = [(a, b, 20, 0.2) for a, b in pairwise(chain)]
         sim.Projection(cells, cells, sim.FromListConnector(links))
         sim.Projection(source, cells, sim.FromListConnector([(0, count - 1, 20, 0.1)]))
         cells[chain.tolist()].record(["spikes", "v"])
         sim.run(1.5)
         (segment,) = cells.get_data().segments
         sim.end()
-        return [train.tolist() for train in map(np.asarray, segment.spiketrains)], np.asarray(
-            segment.analogsignals[0]
-        ).tolist()
+        trains = [train.magnitude.tolist() for train in segment.spiketrains]
+        return trains, segment.analogsignals[0].magnitude.tolist()
 
     spikes, potentials = run(**where)
     assert sum(map(len, spikes)) == 6 and (spikes, potentials) == run(engine="cpu")
