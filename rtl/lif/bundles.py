@@ -2,7 +2,7 @@
 
 from spikeheap.rtl.bus import bundles
 from spikeheap.rtl.common.fifo import Buffer
-from spikeheap.rtl.common.signals import bit, bits, varied
+from spikeheap.rtl.common.signals import Wire, bit, bits, varied
 from spikeheap.rtl.lif.parameters import Parameters
 from spikeheap.rtl.lif.register_map import LENGTH_BITS, SPIKE, TICK
 
@@ -120,6 +120,10 @@ class Moved(Record):
 class Result(Record):
     """A neuron after an operation."""
 
+    slot: Wire
+    evicted: Wire
+    """Only `Issue.result` of a core with a cache has these two. An eviction's `op` is not valid."""
+
     def __init__(self, p: Parameters) -> None:
         super().__init__(p)
         self.op = Operation(p)
@@ -127,7 +131,6 @@ class Result(Record):
         self.write, self.fired = bit(), bit()
         self.ripe, self.enlist = bit(), bit()  # it needs a FINAL; and is not yet listed
         self.calm = bit()  # no current is positive in the neuron's memory
-        self.slot, self.evicted = self.op.neuron, bit()  # with a cache; `op` is not valid then
 
 
 class Forecast:
@@ -218,4 +221,5 @@ class Issue:
             self.issuing, self.op, self.due, self.held = bit(), Operation(p), Offer(p), bit()
             self.lanes = varied(pipeline.lanes, crowded=bit())
             named = varied(pipeline.result.op, neuron=bits(p.neuron_bits))
-            self.result = varied(pipeline.result, op=named)
+            self.result = varied(pipeline.result, slot=pipeline.result.op.neuron, evicted=bit())
+            self.result.op = named

@@ -198,7 +198,7 @@ def at_a_base_in_short_bursts(bench: Bench, rng: Random) -> None:
 @case
 def the_last_of_a_million(bench: Bench, rng: Random) -> None:
     """Spikes run through neurons that share a set, up to the highest."""
-    count = 1 << 20
+    count, bench.sweep_clocks = 1 << 20, 9000
     chain = count - 1 - 65_540 * np.arange(12)[::-1]
     drive = np.zeros(count)
     drive[chain] = 1e-3
@@ -236,7 +236,8 @@ def a_reset_of_the_core_alone(bench: Bench, rng: Random) -> None:
     driver._set(Register.CONTROL, 1 << RUN)
 
     async def reset_in_a_burst() -> None:
-        await RisingEdge(dut.memory_rvalid)
+        while not dut.memory_rvalid.value or dut.memory_rlast.value:
+            await RisingEdge(dut.clk)
         for level in (1, 0):
             dut.rst.value = level
             await ClockCycles(dut.clk, 2)

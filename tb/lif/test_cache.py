@@ -15,17 +15,17 @@ from spikeheap.tb.harness.simulator import simulate
 BENCH = "spikeheap.tb.lif.bench_cache"
 SMALLEST = LifDesign(neurons=64, cache=16, classes=4, pending=256)
 GROUPS = {
-    "mixed": ("every_kind", 0),
-    "keys": ("every_line", 0),
-    "volley": ("all_fire", 0),
-    "sums": ("sums_outlast|ends_of", 0),
-    "strides": ("strides_amid", 0),
-    "chunks": ("long_chunks", 0),
-    "trials": ("trials_and", 0),
+    "mixed": ("every_kind", 4904),
+    "keys": ("every_line", 3843),
+    "volley": ("all_fire", 7205),
+    "sums": ("sums_outlast|ends_of", 4623),
+    "strides": ("strides_amid", 4360),
+    "chunks": ("long_chunks", 2545),
+    "trials": ("trials_and", 3350),
     "faults": ("errors_of|a_burst_cut|a_reset_of", 0),
-    "clear": ("clear_amid", 0),
+    "clear": ("clear_amid", 733),
 }
-PORTS = {(64, None): 0, (256, None): 0, (512, 16): 0}
+PORTS = {(64, None): 488, (256, None): 488, (512, 16): 2574}
 PORT, RING, MILLION = "at_a_base", "too_many", "the_last_of"
 
 
@@ -44,6 +44,7 @@ def test_the_port(bits, cache):
     run(replace(design, pending=16), f"{PORT}|{RING}" if cache else PORT, PORTS[bits, cache])
 
 
+@pytest.mark.long
 def test_a_million_neurons():
     run(LifDesign(neurons=1 << 20, cache=16, classes=1, queues=4, memory_bits=128), MILLION, 0)
 

@@ -91,7 +91,7 @@ _PORTS = _tests("lif/test_cache.py", *(f"the_port[{x}]" for x in ("64-None", "25
 _CACHE = [
     *_tests("lif/test_cache.py", *(f"the_smallest_cache[{group}]" for group in _CACHE_GROUPS)),
     *_PORTS,
-    *_tests("lif/test_cache.py", "a_million_neurons"),
+    *_tests("lif/test_cached_engines.py", "sixteen_lines_give_the_models_spikes[1-ddr3]"),
 ]
 _MOVER = _tests("lif/test_core.py", "block[mover-2]")
 _PREDICTOR = _tests("lif/test_core.py", "block[predictor-8]")

@@ -49,6 +49,7 @@ def _core(module: str, tests: str, **parameters: Any) -> Run:
 
 _GRID = "patches_fall|due_in_one_tick|back_pressure|mid_run"
 _LIF = partial(simulate, module="spikeheap.tb.lif.bench_core", tests="stalls_on")
+_CACHE = partial(simulate, module="spikeheap.tb.lif.bench_cache", tests="at_a_base")
 RUNS = {
     "heap": _queue(id_bits=10),
     "tournament": _queue(id_bits=11, kind="tournament"),
@@ -57,6 +58,7 @@ RUNS = {
     "fast": _core("bench_grid", _GRID, neurons=96, pes=3, queue="tournament"),
     "lif": Run(LifDesign(neurons=64, classes=4, pending=1024, queues=1), _LIF, 16),
     "lif-chip": Run(LifDesign(neurons=40, synapses=600, classes=4, pending=64, queues=1), _LIF, 16),
+    "lif-cache": Run(LifDesign(neurons=64, cache=16, classes=1, queues=1, burst=4), _CACHE, 16),
 }
 _ROW = "{:<11} {:>6} {:>10} {:>10} {:>11} {:>5} {:>7}  {}"
 _HEADS = "design", "LUTs", "flip-flops", "block RAMs", "multipliers", "tests", "clocks", "result"

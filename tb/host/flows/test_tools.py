@@ -22,6 +22,7 @@ from spikeheap.tools import program
 DESIGNS = {
     "queue-smallest": QueueDesign(id_bits=2, key_bits=1),
     "queue-full": QueueDesign(id_bits=5, key_bits=64, layout="full", name="deadlines"),
+    "lif-cache": LifDesign(neurons=64, cache=16, classes=1, queues=1, memory_bits=128),
     "queue-65536": QueueDesign(id_bits=16, key_bits=14, wrap=True),
     "tournament-odd": QueueDesign(id_bits=5, key_bits=1, kind="tournament"),
     "tournament-4096": QueueDesign(id_bits=12, key_bits=14, wrap=True, kind="tournament"),
@@ -123,11 +124,12 @@ def test_two_sizes_share_a_design(tool, tmp_path):
     tool(tmp_path, ["few.v", "many.v", "both.v"], "both")
 
 
-def test_a_core_with_more_ports_than_the_package_has_pins_can_be_timed(tmp_path):
-    design = DESIGNS["lif-axi"]
+@pytest.mark.parametrize("name", ["lif-axi", "lif-cache"])
+def test_a_core_with_more_ports_than_the_package_has_pins_can_be_timed(name, tmp_path):
+    design = DESIGNS[name]
     text = Path(shutil.copy(verilog(design), tmp_path)).read_text()
     wrapper = harness.timing_harness(text, design.name)
     pins = re.findall(r"(?:\[(\d+):0\] )?\w+_pin[,)]", wrapper.splitlines()[0])
-    assert 200 < sum(int(top or 0) + 1 for top in pins) < harness.PINS
+    assert 150 < sum(int(top or 0) + 1 for top in pins) < harness.PINS
     (tmp_path / "harness.v").write_text(f"`timescale 1ns/10ps\n{wrapper}")
     icarus(tmp_path, ["lif_core.v", "harness.v"], harness.TOP)
