@@ -4,7 +4,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from spikeheap.benchmarks import figures, output, pops, rates
+from spikeheap.benchmarks import figures, output, pops, rates, scheduler
 from spikeheap.benchmarks.designs import CORES, QUEUE_NAMES, ROUTED_CORES, ROUTED_ID_BITS, queue
 from spikeheap.flows import synth
 from spikeheap.flows.convert import Design
@@ -43,6 +43,7 @@ def measure(folder: Path) -> None:
     _xilinx(folder)
     _routed(folder)
     pops.measure(folder)
+    scheduler.measure(folder)
 
 
 def _routed(folder: Path) -> None:

@@ -12,7 +12,8 @@ from spikeheap.rtl.dram.design import BridgeDesign
 from spikeheap.rtl.lif.design import ECPIX5, LifDesign
 from spikeheap.rtl.oscillator.design import CoreDesign
 from spikeheap.rtl.queue.design import QueueDesign
-from spikeheap.tb.formal import axi, bridge, directory, queue, sby
+from spikeheap.rtl.scheduler.design import SchedulerDesign
+from spikeheap.tb.formal import axi, bridge, directory, queue, sby, scheduler
 from spikeheap.tb.formal.weave import planted
 from spikeheap.tb.queue.contract import timing
 from spikeheap.tb.queue.loop import queue_of
@@ -66,6 +67,11 @@ WIDEST = LifDesign(neurons=16, cache=16, queues=1, classes=1, memory_bits=512, b
 SMALL_BRIDGE = BridgeDesign(
     data_bits=16, row_bits=1, banks=2, column_bits=1, read_latency=5, slots=4, bursts=2
 )
+_SCHEDULER_FAULTS = {
+    "answer_is_right": ("ties reversed", lambda text: re.sub(r"\w+_gap\[2\]", r"!\g<0>", text)),
+    "report_is_right": ("no generation", planted(r"\(\w+_word\[[^]]*\] == \w+_generation\)", "1")),
+}
+SCHEDULER_DEPTH = 10
 
 
 @dataclass(frozen=True)
@@ -153,6 +159,20 @@ def of_directory(neurons: int, lines: int) -> Iterator[Run]:
     yield run("fault: no lock", partial(model, _NO_LOCK), "bmc", SEARCH_CLOCKS, "rule.never_in_two")
 
 
+def of_scheduler(queues: int) -> Iterator[Run]:
+    widths = {"rank_bits": 1, "data_bits": 1, "arrival_bits": 3, "generation_bits": 1}
+    design = SchedulerDesign(entries=4 * queues, queues=queues, **widths)  # type: ignore[arg-type]
+    run, model = (
+        partial(Run, "scheduler", f"{queues} x 4 entries"),
+        partial(scheduler.model, design),
+    )
+    yield run("order, data, handles", model, "prove", SCHEDULER_DEPTH)
+    yield run("covers", partial(model, inside=False), "cover", SEARCH_CLOCKS)
+    for promise, (claim, fault) in _SCHEDULER_FAULTS.items():
+        faulty = partial(model, fault, inside=False)
+        yield run(f"fault: {claim}", faulty, "bmc", SEARCH_CLOCKS, promise)
+
+
 def everything() -> list[Run]:
     queues = [
         queue_of(form, id_bits=id_bits, key_bits=key_bits, wrap=wrap)
@@ -162,6 +182,8 @@ def everything() -> list[Run]:
     synapses = CoreDesign(neurons=1024, synapses=16384)
     return [
         *(run for design in queues for run in of_queue(design)),
+        *of_scheduler(1),
+        *of_scheduler(2),
         *of_bridge(BridgeDesign()),
         *of_bridge(SMALL_BRIDGE),
         *of_core("paper's core", "65,536 pixels", CoreDesign(neurons=65536), "axil.b", "spikes"),

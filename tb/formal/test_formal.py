@@ -60,6 +60,12 @@ def test_the_other_harnesses(run, tmp_path):
     assert run.check(tmp_path)[1].startswith(verdict)
 
 
+@pytest.mark.long
+@pytest.mark.parametrize("queues", [1, 2])
+def test_the_scheduler(queues, tmp_path):
+    assert next(runs.of_scheduler(queues)).check(tmp_path)[1] == "proved"
+
+
 def test_every_fault_is_searched_for_from_a_reset_in_each_form_of_queue():
     everything = runs.everything()
     assert {run.mode for run in everything if run.caught_in is not None} == {"bmc"}

@@ -20,7 +20,18 @@ class Mutant(NamedTuple):
 
 MUTANTS = [
     Mutant(group, file, *fault)
-    for group in ("bus", "cache", "core", "dram", "fast", "heap", "lif", "mailbox", "tournament")
+    for group in (
+        "bus",
+        "cache",
+        "core",
+        "dram",
+        "fast",
+        "heap",
+        "lif",
+        "mailbox",
+        "scheduler",
+        "tournament",
+    )
     for file, faults in import_module(f"{__name__}.{group}").FAULTS.items()
     for fault in faults
 ]

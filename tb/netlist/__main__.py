@@ -17,12 +17,14 @@ from spikeheap.guard import Parser
 from spikeheap.rtl.lif.design import LifDesign
 from spikeheap.rtl.oscillator.design import CoreDesign
 from spikeheap.rtl.queue.design import QueueDesign
+from spikeheap.rtl.scheduler.design import SchedulerDesign
 from spikeheap.tb.harness.entry import enter, positive
 from spikeheap.tb.harness.simulator import Launch, chosen_seed, icarus, simulate
 from spikeheap.tb.netlist.cells import library
 from spikeheap.tb.netlist.netlist import census, netlist
 from spikeheap.tb.oscillator.networks import NARROW
 from spikeheap.tb.queue.bench import run
+from spikeheap.tb.scheduler import bench as scheduler_bench
 
 PERIOD_NS = 10
 
@@ -39,6 +41,11 @@ def _queue(**parameters: Any) -> Run:
     return Run(QueueDesign(key_bits=14, wrap=True, **parameters), bench)
 
 
+def _scheduler(**parameters: Any) -> Run:
+    design = SchedulerDesign(rank_bits=6, data_bits=8, wrap=True, **parameters)
+    return Run(design, partial(scheduler_bench.run, tests=r"\.random_traffic|counter_wraps"), 16)
+
+
 def _core(module: str, tests: str, **parameters: Any) -> Run:
     names = ("time_bits", "potential_bits", "pixel_bits", "weight_bits")
     design = CoreDesign(**parameters, **{name: getattr(NARROW, name) for name in names})
@@ -53,6 +60,8 @@ _CACHE = partial(simulate, module="spikeheap.tb.lif.bench_cache", tests="at_a_ba
 RUNS = {
     "heap": _queue(id_bits=10),
     "tournament": _queue(id_bits=11, kind="tournament"),
+    "scheduler": _scheduler(entries=32, arrival_bits=8),
+    "scheduler-4": _scheduler(entries=64, queues=4, arrival_bits=8),
     "grid": _core("bench_grid", _GRID, neurons=64),
     "synapses": _core("bench_synapses", "sparse|every_syn|self_loop", neurons=16, synapses=256),
     "fast": _core("bench_grid", _GRID, neurons=96, pes=3, queue="tournament"),

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from myhdl import ResetSignal
@@ -17,6 +18,7 @@ from spikeheap.tb.harness.ghdl import ghdl
 from spikeheap.tb.queue.faults import spoil_output
 from spikeheap.tb.scheduler import contract
 from spikeheap.tb.scheduler.bench import run
+from spikeheap.tb.scheduler.waveforms import waveforms
 
 NARROW = {"rank_bits": 4, "data_bits": 8, "wrap": True, "arrival_bits": 4, "generation_bits": 2}
 DESIGNS = {
@@ -58,7 +60,10 @@ def test_the_vhdl_under_ghdl(name):
 
 @pytest.mark.parametrize(
     ("design", "clocks"),
-    [(SchedulerDesign(entries=8, wrap=True), 3), (SchedulerDesign(entries=4096, queues=16, wrap=True), 2)],
+    [
+        (SchedulerDesign(entries=8, wrap=True), 3),
+        (SchedulerDesign(entries=4096, queues=16, wrap=True), 2),
+    ],
     ids=["one", "sixteen"],
 )
 def test_clocks_a_packet(design, clocks):
@@ -100,6 +105,16 @@ def test_the_header_has_the_contracts_latencies():
             assert found["RESET_CLOCKS"] == contract.reset_clocks(design)
             assert found["QUEUES"] == {None: 1, 2: 2, 3: 4}[queues]
             assert 0 <= found["ROOM"] * (queues or 1) - entries < (queues or 1)
+
+
+def test_the_data_sheet_has_the_simulated_waveforms_and_the_contracts_latencies():
+    text = (Path(__file__).parents[2] / "docs" / "scheduler.md").read_text(encoding="utf-8")
+    assert [each in text for each in waveforms()] == [True] * 3
+    rows = re.findall(r"(?m)^\| (?:Slots of each|\*P\*)[^|]*\| (.*) \|$", text)
+    for rooms, clocks in zip(*(row.split(" | ") for row in rows), strict=True):
+        for room in rooms.split(", "):
+            design = SchedulerDesign(entries=256 * int(room.replace(",", "")), queues=256)
+            assert contract.pop_clocks(design) == int(clocks)
 
 
 def test_a_reset_that_is_not_plain_is_refused():

@@ -5,10 +5,10 @@ from typing import Any
 import cocotb
 
 from spikeheap.rtl.queue.ports import DELETE, POP, READ, SET
+from spikeheap.tb.harness.waveform import UNUSED, cell, draw
 from spikeheap.tb.queue.bench import Bench
 from spikeheap.tb.queue.scoreboard import OP_NAMES, Command
 
-_CELL = 5
 _COMMAND = ["cmd_valid", "cmd_ready", "cmd_op", "cmd_id", "cmd_key"]
 _TOP = ["top_settled", "top_valid", "top_id", "top_key"]
 _READ = ["read_valid", "read_found", "read_id", "read_key"]
@@ -50,18 +50,10 @@ class Recorder(Bench):
         if self.scoreboard.timing.steady:
             needs -= {"top_settled"}
         if unused or any(self.port(flag) != "1" for flag in needs):
-            return "·"
+            return UNUSED
         if name == "cmd_op":
             return OP_NAMES[op].replace("DELETE", "DEL")
-        bits = self.port(name)
-        return str(int(bits, 2)) if len(bits) > 1 else "▁▔"[int(bits)] * _CELL
-
-    def draw(self) -> None:
-        edges = [str(n) for n in range(max(map(len, self.rows.values())))]
-        print("<waveform>")
-        for name, cells in {"edge": edges, **self.rows}.items():
-            print(f"{name:12}{''.join(cell.center(_CELL) for cell in cells)}".rstrip())
-        print("</waveform>")
+        return cell(self.port(name))
 
 
 @cocotb.test
@@ -72,7 +64,7 @@ async def reset_and_commands(dut: Any) -> None:
     await bench.idle(1)
     await bench.send(Command(SET, 2, 40), Command(SET, 1, 25), Command(SET, 1, 70), Command(POP))
     await bench.idle(3)
-    bench.draw()
+    draw(bench.rows)
 
 
 @cocotb.test
@@ -83,7 +75,7 @@ async def reads(dut: Any) -> None:
     bench.record([*_COMMAND[:-1], *_READ])
     await bench.send(Command(READ, 2), Command(DELETE, 2), Command(READ, 2))
     await bench.settle()
-    bench.draw()
+    draw(bench.rows)
 
 
 @cocotb.test
@@ -94,4 +86,4 @@ async def tournament(dut: Any) -> None:
     await bench.send(Command(SET, 2, 40), Command(SET, 1, 25), Command(SET, 1, 70), Command(POP))
     await bench.send(Command(SET, 3, 55))
     await bench.settle()
-    bench.draw()
+    draw(bench.rows)

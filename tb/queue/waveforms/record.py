@@ -2,9 +2,9 @@
 
 import contextlib
 import io
-import re
 
 from spikeheap.rtl.queue.design import QueueDesign
+from spikeheap.tb.harness.waveform import drawn
 from spikeheap.tb.queue.bench import run
 
 
@@ -14,4 +14,4 @@ def waveforms() -> list[str]:
             run(QueueDesign(id_bits=2, key_bits=8, kind=kind), "bench_waveforms", tests)
             for kind, tests in (("heap", "reset_and_commands|reads"), ("tournament", "tournament"))
         )
-    return re.findall(r"<waveform>\n(.*?)</waveform>", log, re.DOTALL)
+    return drawn(log)
