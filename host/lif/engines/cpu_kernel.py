@@ -367,7 +367,7 @@ def run(
                 shift = shifts[index(cell.kind), index(channel - 1)]
                 units[channel, n] = 0.0 if shift == NOT_PROMPT else 1 / (1 << shift)
 
-    def add_one(n: int, channel: int, weight: int, copies: int) -> None:
+    def add_one(n: Any, channel: Any, weight: int, copies: int) -> None:
         if not summed[n]:
             begin_sum(n)
         sums[channel, n] += copies * weight
