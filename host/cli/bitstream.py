@@ -86,16 +86,18 @@ def _ulx3s(args: argparse.Namespace) -> None:
 
 
 def _ecpix5(args: argparse.Namespace) -> None:
-    from spikeheap.flows.ecpix5 import BITSTREAM, CLOCKS, PART, build, require_tools
+    from spikeheap.flows.ecpix5 import BITSTREAM, ETHERNET_MHZ, MHZ, PART, build, require_tools
     from spikeheap.rtl.lif.design import ECPIX5, LifDesign
 
-    mhz, ip = CLOCKS["sys_clk"], _USUAL_IP if args.ip is None else args.ip
+    ip = _USUAL_IP if args.ip is None else args.ip
     if args.design != "lif":
         raise InputError("the ECPIX-5 takes only lif: spikeheap bitstream lif --board ecpix5")
     if args.revision != "3.0":
         raise InputError("--revision is for --board ulx3s")
-    if args.mhz != mhz and not isinstance(args.mhz, Usual):
-        raise InputError(f"--mhz must be {mhz:g} on the ECPIX-5, not {args.mhz}")
+    if args.synapses:
+        raise InputError("--synapses is for --board ulx3s; the ECPIX-5 keeps them in its DDR3")
+    if args.mhz != MHZ and not isinstance(args.mhz, Usual):
+        raise InputError(f"--mhz must be {MHZ} on the ECPIX-5, not {args.mhz}")
     check_ip("--ip", ip)
     check_whole("--seed", seed := 1 if args.seed is None else args.seed, 0, (1 << 31) - 1)
     design = design_of(LifDesign, asdict(ECPIX5) | _sizes(args, LifDesign))
@@ -104,8 +106,8 @@ def _ecpix5(args: argparse.Namespace) -> None:
 
     target = _target(args, BITSTREAM)
     placed, limits = build(sources(design, ip), target, seed)
-    routed = f"routed limit {limits['sys_clk']:.1f} MHz, Ethernet's {limits['eth_clocks_rx']:.1f}"
-    print(f"{target}: {PART} at {mhz:g} MHz ({routed}), {_used(placed)}; its address is {ip}")
+    routed = f"routed limit {limits[MHZ]:.1f} MHz, Ethernet's {limits[ETHERNET_MHZ]:.1f}"
+    print(f"{target}: {PART} at {MHZ} MHz ({routed}), {_used(placed)}; its address is {ip}")
 
 
 def _target(args: argparse.Namespace, name: str) -> Path:

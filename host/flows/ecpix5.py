@@ -17,8 +17,7 @@ from spikeheap.tools import program
 
 PART, TOP = "LFE5UM5G-85F-8BG554I", "ecpix5"
 BITSTREAM = f"{TOP}.bit"
-CLOCKS = {"sys_clk": CLOCK_HZ / 1e6, "eth_clocks_rx": 125.0}
-"""In MHz. nextpnr would let one pass whose constraint it had not found."""
+MHZ, ETHERNET_MHZ = CLOCK_HZ // 1_000_000, 125
 _OPTIONS = ["--package", "CABGA554", "--speed", "8", "--lpf", f"{TOP}.lpf", "--timing-allow-fail"]
 _FIGURES = "figures.json"
 _PACKAGES = {
@@ -46,8 +45,9 @@ def require_tools() -> None:
     program(compiler, apt="gcc-riscv64-unknown-elf", brew="riscv-software-src/riscv/riscv-tools")
 
 
-def build(files: dict[str, str], target: Path, seed: int) -> tuple[ecp5.Placed, dict[str, float]]:
-    """Write the bitstream to `target`, unless a clock is too fast. Also returns their limits."""
+def build(files: dict[str, str], target: Path, seed: int) -> tuple[ecp5.Placed, dict[int, float]]:
+    """Write the bitstream to `target`, unless a clock is too fast. Also returns each one's routed
+    limit, by its rate in MHz."""
     options = [*_OPTIONS, "--seed", str(seed), "--textcfg", "routed.config"]
 
     def route(folder: Path) -> None:
@@ -76,16 +76,17 @@ def build(files: dict[str, str], target: Path, seed: int) -> tuple[ecp5.Placed, 
     return ecp5.Placed(**json.loads((folder / _FIGURES).read_text())), limits
 
 
-def _limits(folder: Path) -> dict[str, float]:
-    report = json.loads((folder / "report.json").read_text())["fmax"]
-    clocks = {net.removeprefix("$glbnet$").partition("$")[0]: mhz for net, mhz in report.items()}
-    logs = f"the logs are in {folder}"
-    if missing := CLOCKS.keys() - clocks.keys():
-        raise RunError(f"nextpnr did not time the clock {min(missing)}; {logs}")
-    for name, mhz in clocks.items():
-        if mhz["achieved"] < (needed := max(mhz["constraint"], CLOCKS.get(name, 0))):
+def _limits(folder: Path) -> dict[int, float]:
+    clocks = json.loads((folder / "report.json").read_text())["fmax"].values()
+    limits, logs = dict[int, float](), f"the logs are in {folder}"
+    for clock in clocks:
+        mhz, limit = round(clock["constraint"]), clock["achieved"]
+        if limit < clock["constraint"]:
             raise RunError(
-                f"timing is not met: {name} reaches {mhz['achieved']:.1f} MHz on the {PART}, and "
-                f"must run at {needed:.0f} MHz; try another --seed ({logs})"
+                f"timing is not met: the clock of {mhz} MHz reaches {limit:.1f} MHz on the {PART}; "
+                f"try another --seed ({logs})"
             )
-    return {name: mhz["achieved"] for name, mhz in clocks.items()}
+        limits[mhz] = min(limit, limits.get(mhz, limit))
+    if missing := {MHZ, ETHERNET_MHZ} - limits.keys():  # a clock without a constraint passes
+        raise RunError(f"nextpnr timed no clock at {min(missing)} MHz; {logs}")
+    return limits

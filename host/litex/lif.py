@@ -12,6 +12,7 @@ from migen import ResetInserter
 
 from spikeheap.errors import InputError
 from spikeheap.flows import dram
+from spikeheap.links.soc.bridge import BURST
 from spikeheap.litex.block import Block, checked
 from spikeheap.rtl.bus.map import ADDRESS_BITS
 from spikeheap.rtl.lif.design import ECPIX5, LifDesign
@@ -105,6 +106,12 @@ def add_lif(
     if unknown := [name for name in reserve if name not in soc.bus.masters]:
         known = ", ".join(soc.bus.masters) or "none"
         raise InputError(f"reserve names {unknown[0]!r}, but the bus masters are: {known}")
+    record = getattr(getattr(soc, "etherbone", None), "record", None)
+    if record and record.receiver.fifo.payload_fifo.depth <= BURST:
+        raise InputError(
+            "this SoC's Etherbone is too small for bursts; use add_bridges in its place, "
+            f"or add_etherbone(buffer_depth={BURST + 1})"
+        )
     soc.lif = lif = Lif(soc.platform, design, crossbar, base, min(size - base, _MOST_BYTES))
 
     ports = lif.mailbox.ports

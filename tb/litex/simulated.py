@@ -24,6 +24,8 @@ Fault = Callable[[bytes], list[bytes]]
 """Given what was sent, it returns what arrives."""
 
 SMALL = Soc(LifDesign(neurons=64, synapses=1024, queues=1))
+QUIET_CLOCKS = 400
+"""Without a sign of life, after which nothing more will come."""
 
 _POLL_SECONDS = 0.02
 _IGNORED = 2
@@ -159,7 +161,7 @@ def _library(soc: Soc) -> ctypes.CDLL:
         shared=True,
         headers=[Path(link.__file__).with_name("verilator_pages.h")],
         options=["--output-split-cfuncs", "300", "--no-timing"],
-        flags=["-O1", f"-DCLOCKS_PER_BIT={CLOCKS_PER_BIT}"],
+        flags=["-O1", f"-DCLOCKS_PER_BIT={CLOCKS_PER_BIT}", f"-DQUIET={QUIET_CLOCKS}"],
     )
     library = ctypes.CDLL(str(built))
     library.power_up.restype = library.cell.restype = c_void_p

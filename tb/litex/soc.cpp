@@ -11,7 +11,6 @@
 namespace {
 
 constexpr int STOP = 9, GAP = 12, BEAT = 16, LAST = 0x100, NOTHING = -1;
-constexpr int QUIET = 400;  // clocks without a sign of life, after which nothing more will come
 
 using Bytes = std::vector<uint8_t>;
 
