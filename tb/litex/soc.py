@@ -105,6 +105,7 @@ def _generate_here(wanted: Soc) -> None:
     if wanted.bios:
         soc.add_constant("MEMTEST_DATA_SIZE", 256)
         soc.add_constant("MEMTEST_ADDR_SIZE", 256)
+        soc.add_config("BIOS_NO_DELAYS")
         soc.build = lambda **_: None
         ecpix5.builder(soc, Path("bios")).build()
     soc.finalize()

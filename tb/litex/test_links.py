@@ -13,6 +13,7 @@ from spikeheap.links.boards import board_link
 from spikeheap.links.link import RefusedError
 from spikeheap.links.soc import link as soc_link
 from spikeheap.links.soc import mailbox
+from spikeheap.rtl.lif.register_map import Register
 from spikeheap.settings import Options
 from spikeheap.tb.harness.simulator import chosen_seed
 from spikeheap.tb.lif.networks import mixed, some_inputs
@@ -103,14 +104,14 @@ def test_no_packet_acts_when_it_comes_again_later(board):
         link.store(64, words(4))
         link.send(np.zeros(1, np.uint64))
         link.withdraw()
-        link.write(0x1C, np.array([5], np.uint32))  # UNTIL
+        link.write(Register.UNTIL.address, np.array([5], np.uint32))
         old = list(recorded)
         link.store(64, words(4, 1))
-        link.write(0x1C, np.array([9], np.uint32))
+        link.write(Register.UNTIL.address, np.array([9], np.uint32))
         board.to_board = lambda frame: [old.pop(0), frame] if old else [frame]
         assert len(old) >= 8
         while old:
-            assert link.read(0x1C, 1) == 9
+            assert link.read(Register.UNTIL.address, 1) == 9
         assert np.array_equal(link.fetch(64, 4), words(4, 1))
 
 
@@ -184,6 +185,15 @@ def test_a_store_is_verified_and_must_fit(board):
         board.cut_address_lines(1 << 8)
         with pytest.raises(RunError, match="did not keep what was written from 0x00002000"):
             link.store(0x2000, words(100))
+
+
+def test_a_run_that_its_host_left_is_stopped_before_the_memory_is_tested(board):
+    with linked(board) as link:
+        for register, value in ((Register.INPUTS, 1), (Register.UNTIL, 9), (Register.CONTROL, 1)):
+            link.write(register.address, np.array([value]))
+        assert link.read(Register.STATUS.address, 1) == 1
+    with linked(board) as link:
+        assert link.read(Register.STATUS.address, 1) == 0
 
 
 def test_a_second_host_takes_the_board_over(board):

@@ -11,18 +11,20 @@ from spikeheap.errors import InputError, RunError
 from spikeheap.links.link import Words
 from spikeheap.links.soc.bridge import Bridge
 from spikeheap.links.soc.mailbox import MailboxLink
+from spikeheap.rtl.bus.map import CLEAR, COMMON
 from spikeheap.rtl.mailbox.protocol import BAD_MEMORY, CALIBRATING, DIGEST, FETCH, STORE
 
 BLOCK = 16000
 """Words that have one digest, which the board works out before a read has waited its longest."""
-CALIBRATION_SECONDS = 30.0
+CALIBRATION_SECONDS, POLL_SECONDS = 30.0, 0.1
 NOTICE_SECONDS = 2.0
 
 log = logging.getLogger("spikeheap")
 
 
 class SocLink(MailboxLink):
-    """Attaches to the board, waits until its memory is calibrated, and tests that."""
+    """Attaches to the board, waits until its memory is calibrated, stops the core, and tests the
+    memory."""
 
     def __init__(self, bridge: Bridge) -> None:
         super().__init__(bridge)
@@ -30,11 +32,13 @@ class SocLink(MailboxLink):
         if reply.code == CALIBRATING:
             log.info("waiting for the board to calibrate its memory")
         while reply.code == CALIBRATING and time.monotonic() < deadline:
-            time.sleep(0.1)
+            time.sleep(POLL_SECONDS)
             reply = self._attach()
         if reply.code in (CALIBRATING, BAD_MEMORY):
             raise RunError(f"the board on {self.name} could not calibrate its memory; reset it")
         self._bytes = reply.used
+        # An earlier host may have left the core running, and writing to the memory.
+        self.write(4 * COMMON["CONTROL"][0], np.array([1 << CLEAR], np.uint32))
         self._test_wires()
 
     def store(self, address: int, words: Words) -> None:
