@@ -111,8 +111,8 @@ def core(
         return parts, wires
 
     chunk, words = b.Chunk(p), b.Words()
-    ends = issue.spiking, issue.source, chunk, words, issue.synapse, traffic, sweeping
-    parts.append(axons(clk, clear, load, phase, *ends, p=p))
+    wired = issue.spiking, issue.source, chunk, words, issue.synapse, traffic, sweeping
+    parts.append(axons(clk, clear, load, phase, *wired, p=p))
     parts.append(long_fifo(clk, clear, issue.ripe, place_bits=p.neuron_bits))
     if memory is None:
         parts.append(on_chip(clk, clear, load, chunk, words, p=p))

@@ -11,6 +11,7 @@ from spikeheap.golden.arrays import Ints
 from spikeheap.golden.lif.network import Network
 from spikeheap.lif.engines.base import Activity
 from spikeheap.lif.engines.checked import ComparingDriver
+from spikeheap.lif.engines.driver import Driver
 from spikeheap.lif.quantise import Cells, Connections
 from spikeheap.rtl.lif.register_map import Register
 from spikeheap.tb.harness.bench import Bench
@@ -58,11 +59,11 @@ def stall(bench: Bench, rng: np.random.Generator) -> None:
         in_simulator(partial(port.set_pause_generator, pauses(rng, 5)))
 
 
-def status(driver: CheckedDriver) -> int:
+def status(driver: Driver) -> int:
     return driver._get(Register.STATUS)
 
 
-def failure(driver: CheckedDriver, until: int, inputs: ArrayLike = ()) -> str:
+def failure(driver: Driver, until: int, inputs: ArrayLike = ()) -> str:
     try:
         driver.advance(until, inputs)
     except RunError as error:

@@ -3,6 +3,7 @@
 import itertools
 from dataclasses import replace
 from functools import partial
+from unittest import mock
 
 import numpy as np
 from cocotb.triggers import ClockCycles, RisingEdge
@@ -10,6 +11,7 @@ from cocotb.triggers import ClockCycles, RisingEdge
 from spikeheap.golden.lif.network import SPIKE, Network
 from spikeheap.golden.lif.neuron import HIGHEST, POTENTIAL
 from spikeheap.lif.engines.driver import Driver
+from spikeheap.lif.engines.homes import Memory
 from spikeheap.lif.quantise import Cells, Connections, quantise
 from spikeheap.rtl.bus.map import RUN
 from spikeheap.rtl.lif.register_map import MEMORY_ERROR, TRIAL_BITS, Register
@@ -121,12 +123,12 @@ def trials_and_updates(bench: Bench, rng: Random) -> None:
     driver.reset(network)
     assert len(first) and np.array_equal(driver.advance(6).spikes, first)
 
-    stored, store = [], bench.store
-    bench.store = lambda address, words: (stored.append(len(words)), store(address, words))
     network.records["refractory"][3] += 1
-    driver.reset(changed=[3])
-    assert stored == [16], "only that neuron's lines"
+    with mock.patch.object(bench, "store", wraps=bench.store) as store:
+        driver.reset(changed=[3])
+    assert [len(call.args[1]) for call in store.call_args_list] == [16], "only that neuron's lines"
     driver.advance(3)
+    assert isinstance(driver._home, Memory)
     driver._home._trial = (1 << TRIAL_BITS) - 1  # the next trial has the number of the first
     driver.reset()
     driver.advance(3)
@@ -165,7 +167,7 @@ def clear_amid_misses(bench: Bench, rng: Random) -> None:
         driver._set(Register.CONTROL, 1 << RUN)
         in_simulator(partial(ClockCycles, bench.dut.clk, wait))
         driver.reset()
-        assert (status(driver), driver.traffic().misses) == (0, 0)
+        assert (status(driver), driver._get(Register.MISSES_LOW)) == (0, 0)
     assert len(driver.advance(3).spikes) == 18
 
 

@@ -110,13 +110,15 @@ def repeating_beside_plain_neurons(bench: Bench, rng: Random) -> None:
     """With either reset, under probes and stalls. The last neuron counts what reaches it."""
     subtract = np.arange(7) % 2 == 0
     cells = Cells(
-        count=7, threshold=[1] * 6 + [np.inf], subtract=subtract, reset=subtract * 1.0,
+        count=7, threshold=[1.0] * 6 + [np.inf], subtract=subtract, reset=subtract * 1.0,
         refractory=[0, 0, 2, 2, 0, 0, 0], repeating=np.arange(7) < 4, clearing=np.arange(7) == 2,
     )  # fmt: skip
     network = quantise(cells, Connections(source=range(6), target=6, weight=1))
     driver = CheckedDriver(bench, network)
     stall(bench, rng)
-    inputs = network.inputs([[1], [2]], range(6), POTENTIAL, [[4.5, 3.5, 3, 1, 2.5, 2.5], [1] * 6])
+    inputs = network.inputs(
+        [[1], [2]], range(6), POTENTIAL, [[4.5, 3.5, 3, 1, 2.5, 2.5], [1.0] * 6]
+    )
     spikes, stored = driver.advance(1, inputs[:6], watch=range(4), at=[1])
     assert np.bincount(spikes[:, 1]).tolist() == [4, 3, 3, 1, 1, 1]
     assert network.potentials(stored, range(4)).tolist() == [[0.5, 0, 0, 0]]
@@ -334,19 +336,12 @@ def too_many_on_their_way(bench: Bench, rng: Random) -> None:
 @case
 def memory_errors(bench: Bench, rng: Random) -> None:
     driver = CheckedDriver(bench, quantise(*volley(6, 2, fan_out=20)))
-    read = bench.memory._read
-
-    async def faulty(address: int, length: int) -> bytes:
-        if address == 8 * 65:
-            raise OSError
-        return await read(address, length)
-
-    bench.memory._read = faulty
+    bench.memory.bad_reads = lambda address: address == 8 * 65
     bench.scoreboard = None
     stall(bench, rng)
     assert "memory answered with an error" in failure(driver, 9)
     assert status(driver) == 1 << MEMORY_ERROR
-    bench.memory._read = read
+    bench.memory.bad_reads = lambda address: False
     driver.reset()
     assert len(driver.advance(5).spikes) == 12
 

@@ -22,7 +22,7 @@ GROUPS = {
     "strides": ("strides_amid", 4360),
     "chunks": ("long_chunks", 2545),
     "trials": ("trials_and", 3350),
-    "faults": ("errors_of|a_burst_cut|a_reset_of", 0),
+    "faults": ("errors_of|a_burst_cut|a_reset_of", 2985),
     "clear": ("clear_amid", 733),
 }
 PORTS = {(64, None): 488, (256, None): 488, (512, 16): 2574}

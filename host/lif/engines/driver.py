@@ -40,6 +40,8 @@ _ABILITIES = (
 class Driver(Control, Engine):
     registers = Register
     clocks: int
+    _cached: bool
+    """Whether a cache may hold neurons."""
 
     def __init__(
         self, link: Link, network: Network, progress: Callable[[int], None] = lambda events: None
@@ -151,7 +153,6 @@ class Driver(Control, Engine):
             self._set(Register.FLUSH, 0)
         self._beats, self._uncounted = 0, np.zeros(3, np.int64)
         self._cached = False
-        """Whether a cache may hold neurons."""
         self._load(network, 0)
 
     def _update(self, network: Network) -> None:
