@@ -114,7 +114,7 @@ def _generate_here(wanted: Soc) -> None:
 
     def contents(found: re.Match[str]) -> str:
         words = converted.data_files[found[1]].split()
-        return " ".join(f"{found[2]}[{n}] = 'h{word};" for n, word in enumerate(words))
+        return "\n".join(f"{found[2]}[{n}] = 'h{word};" for n, word in enumerate(words))
 
     text = re.sub(r'\$readmemh\("(.*?)", (\w+)\);', contents, converted.main_source)
     Path("soc.v").write_text(re.sub(r"(?m)^ *//.*\n", "", text))
