@@ -26,7 +26,7 @@ export SPIKEHEAP_CACHE ?= $(CURDIR)/build/cache
 
 .DEFAULT_GOAL := help
 .PHONY: help sim convert test test-all lint regression exhaustive formal soak mutate synth paper bitstream \
-	lif cuba fly ddr3 microcircuit nir fuzz lowest netlist clean icarus compiler solver ghdl riscv
+	lif cuba fly ddr3 microcircuit nir frameworks fuzz lowest netlist clean icarus compiler solver ghdl riscv
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-13s %s\n", $$1, $$2 }' Makefile
@@ -119,6 +119,9 @@ microcircuit: .venv/dev ## Run PyNN at scale, beside NEST, into build/microcircu
 nir: .venv/dev compiler ## Run two trained networks from NIR files on the LIF core, under Verilator
 	$(BIN)/python examples/nir/classify_digits.py --engine verilator
 	$(BIN)/python examples/nir/convolutional.py --engine verilator
+
+frameworks: .venv/dev ## Train networks in six frameworks and compare their spikes, in build/frameworks (10 minutes)
+	$(BIN)/python -m spikeheap.tb.nir.frameworks build/frameworks
 
 bitstream: .venv/dev $(if $(filter ecpix5,$(BOARD)),riscv) ## Build a core for a board, into build/bitstream
 	$(SPIKEHEAP) bitstream $(CORE) --board $(BOARD) \

@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parents[1]
 TEST_TOOLS = ["distributed", "pandas", "pytest", "scikit-image"]
 TESTS = [
     *"tb/host/reader tb/host/oscillator tb/host/flows/test_cache.py".split(),
-    *"tb/nir tb/pynn tb/connectome".split(),
+    *"tb/nir/test_frameworks.py tb/pynn tb/connectome".split(),
     # The simulators are slow, and the regression already runs their packages' lowest versions.
     *("-k", "not (icarus or verilator or hardware or test_core or test_cuba)"),
 ]

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from spikeheap.nir.graph import Graph
-from spikeheap.nir.nodes import Convolution, Delay, Dense, Neurons, Node, Scale
+from spikeheap.nir.nodes import Convolution, Delay, Dense, Neurons, Node, Scale, Shuffle
 from spikeheap.nir.read import Floats
 
 Matrix: TypeAlias = sparse.csr_array
@@ -77,6 +77,8 @@ def diagonal(values: Floats) -> Matrix:
 def _pass(node: Node, signal: Signal) -> Signal:
     if isinstance(node, Scale):
         return signal.through(diagonal(node.factor))
+    if isinstance(node, Shuffle):
+        return signal.through(diagonal(np.ones(node.size))[node.order])
     if isinstance(node, Delay):
         result = Signal()
         for steps in np.unique(node.steps):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from spikeheap.errors import InputError
 from spikeheap.nir.nodes import KINDS, NEURONS, Convolution, Neurons, Node, fit, same_layout
 from spikeheap.nir.read import Edge, Record, Shape
+from spikeheap.nir.reading import Reading
 
 log = logging.getLogger("spikeheap")
 
@@ -45,7 +46,7 @@ def check_kinds(records: Mapping[str, Record]) -> None:
 
 
 def build_graph(
-    records: Mapping[str, Record], edges: list[Edge], shapes: Mapping[str, Shape], dt: float
+    records: Mapping[str, Record], edges: list[Edge], shapes: Mapping[str, Shape], reading: Reading
 ) -> Graph:
     """`shapes` has the shape of one step for each Input node."""
     inputs = list(shapes)
@@ -62,7 +63,7 @@ def build_graph(
 
     nodes: dict[str, Node] = {}
     try:
-        _fit(nodes, records, sources, shapes, dt)
+        _fit(nodes, records, sources, shapes, reading)
     except InputError as error:
         if "shape" not in str(error):
             raise
@@ -76,14 +77,14 @@ def _fit(
     records: Mapping[str, Record],
     sources: Mapping[str, list[str]],
     shapes: Mapping[str, Shape],
-    dt: float,
+    reading: Reading,
 ) -> None:
     """Fill in `nodes`, in the order of `sources`."""
     arriving: dict[str, Shape] = {}
     for name in sources:
         ready = [nodes[source].shape for source in sources[name] if source in nodes]
         arriving[name] = shapes[name] if name in shapes else max(ready, key=len)
-        nodes[name] = fit(records[name], arriving[name], dt)
+        nodes[name] = fit(records[name], arriving[name], reading)
     for source, name in ((a, b) for b in sources for a in sources[b]):
         if not same_layout(nodes[source].shape, arriving[name]):
             raise records[name].error(

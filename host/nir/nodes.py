@@ -7,15 +7,18 @@ shapes of inner nodes are not used: each follows from the input and the node's p
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from math import prod
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spikeheap.nir.read import Floats, Record, Shape, first_of
+from spikeheap.nir.frameworks import ROUNDING, Reset
+from spikeheap.nir.read import Floats, Record, Shape, as_numbers, first_of
+from spikeheap.nir.reading import Firing, Reading
 
-ROUNDING = 1e-6
-"""What is left of a ratio of 1 when single precision has stored one of its parts."""
+LARGE = 1 << 16
+"""Weights in a large matrix."""
 
 log = logging.getLogger("spikeheap")
 
@@ -37,6 +40,12 @@ class Scale(Node):
 
 
 @dataclass(frozen=True)
+class Shuffle(Node):
+    order: NDArray[np.int64]
+    """Where each element comes from."""
+
+
+@dataclass(frozen=True)
 class Delay(Node):
     steps: NDArray[np.int64]
 
@@ -44,7 +53,8 @@ class Delay(Node):
 @dataclass(frozen=True)
 class Dense(Node):
     weight: Floats
-    """(blocks, out, in): the input is cut into blocks, and each has its matrix."""
+    """(blocks, out, in): the input is cut into blocks, and each has its matrix. A large one
+    stays in single precision if the file has it so, which makes the reference far quicker."""
     bias: Floats
 
 
@@ -66,7 +76,7 @@ class Convolution(Node):
 
 @dataclass(frozen=True)
 class Neurons(Node):
-    """One step of forward Euler, with a value of each parameter for each neuron:
+    """One step, with a value of each parameter for each neuron:
 
     i = current_decay * i + gain * input
     v = decay * v + i + drift
@@ -76,14 +86,27 @@ class Neurons(Node):
     gain: Floats
     decay: Floats
     drift: Floats
+    start: Floats
+    """The potential before the first step."""
     threshold: Floats
     reset: Floats
     fires: bool
+    firing: Firing
+
+    @cached_property
+    def finite_threshold(self) -> Floats:
+        """0 for a neuron that never fires."""
+        return np.where(np.isfinite(self.threshold), self.threshold, 0)
+
+    @property
+    def eager(self) -> NDArray[np.bool_]:
+        """Which would fire at a potential of 0."""
+        return self.threshold < 0 if self.firing.strict else self.threshold <= 0
 
 
-def fit(record: Record, arriving: Shape, dt: float) -> Node:
+def fit(record: Record, arriving: Shape, reading: Reading) -> Node:
     """The node that `record` is when values of the shape `arriving` reach it."""
-    return KINDS[record.kind](record, arriving, dt)
+    return KINDS[record.kind](record, arriving, reading)
 
 
 def squeezed(shape: Shape) -> Shape:
@@ -137,12 +160,15 @@ def _bias(record: Record, shape: Shape) -> Floats:
     return _broadcast(record, "bias", record.numbers("bias", 0 if optional else None), shape)
 
 
-def _wire(_record: Record, arriving: Shape, _dt: float) -> Node:
+def _wire(_record: Record, arriving: Shape, _reading: Reading) -> Node:
     return Node(arriving)
 
 
-def _flatten(record: Record, arriving: Shape, _dt: float) -> Node:
+def _flatten(record: Record, arriving: Shape, _reading: Reading) -> Node:
     axes = len(arriving)
+    if record.has("channels_last") and axes == 3:
+        places = np.arange(prod(arriving)).reshape(arriving)
+        return Shuffle((places.size,), np.moveaxis(places, 0, -1).ravel())
     first, last = (
         min(axis % axes if axis < 0 else axis, axes - 1)  # older exporters count a batch axis
         for field in ("start_dim", "end_dim")
@@ -153,15 +179,15 @@ def _flatten(record: Record, arriving: Shape, _dt: float) -> Node:
     return Node((*arriving[:first], prod(arriving[first : last + 1]), *arriving[last + 1 :]))
 
 
-def _scale(record: Record, arriving: Shape, _dt: float) -> Node:
+def _scale(record: Record, arriving: Shape, _reading: Reading) -> Node:
     return Scale(arriving, _spread(record, "scale", record.numbers("scale"), arriving))
 
 
-def _delay(record: Record, arriving: Shape, dt: float) -> Node:
+def _delay(record: Record, arriving: Shape, reading: Reading) -> Node:
     delay = record.numbers("delay")
     if (delay < 0).any():
         raise record.error(f"delay is negative: {first_of(delay, delay < 0)}")
-    exact = np.minimum(_spread(record, "delay", delay, arriving) / dt, 2**40)
+    exact = np.minimum(_spread(record, "delay", delay, arriving) / reading.dt, 2**40)
     steps = np.floor(exact + 0.5)
     if (between := abs(exact - steps) > 1e-3 + ROUNDING * exact).any():
         log.warning(
@@ -170,7 +196,7 @@ def _delay(record: Record, arriving: Shape, dt: float) -> Node:
     return Delay(arriving, steps.astype(np.int64))
 
 
-def _dense(record: Record, arriving: Shape, _dt: float) -> Node:
+def _dense(record: Record, arriving: Shape, _reading: Reading) -> Node:
     weight = record.numbers("weight")
     if weight.ndim < 2:
         raise record.error(f"weight has the shape {weight.shape}, but must be a matrix")
@@ -185,6 +211,8 @@ def _dense(record: Record, arriving: Shape, _dt: float) -> Node:
             f"weight has the shape {weight.shape}, but its input has {arriving}{hint}"
         )
     shape = (*blocks, outputs)
+    if weight.size >= LARGE and np.asarray(as_numbers(record.fields["weight"])).dtype == np.float32:
+        weight = weight.astype(np.float32)  # type: ignore[assignment]
     return Dense(
         shape,
         np.broadcast_to(weight.reshape(-1, outputs, inputs), (prod(blocks), outputs, inputs)),
@@ -192,7 +220,7 @@ def _dense(record: Record, arriving: Shape, _dt: float) -> Node:
     )
 
 
-def _convolution(record: Record, arriving: Shape, _dt: float) -> Node:
+def _convolution(record: Record, arriving: Shape, _reading: Reading) -> Node:
     axes = 1 if record.kind == "Conv1d" else 2
     weight = record.numbers("weight")
     if weight.ndim != axes + 2:
@@ -212,7 +240,7 @@ def _convolution(record: Record, arriving: Shape, _dt: float) -> Node:
     return _slide(record, extent, weight, bias, stride, groups, weight.shape[:1])
 
 
-def _pool(record: Record, arriving: Shape, _dt: float) -> Node:
+def _pool(record: Record, arriving: Shape, _reading: Reading) -> Node:
     if len(arriving) < 2:
         raise record.error(f"it needs a height and a width, but its input has the shape {arriving}")
     kernel = _per_axis(record, "kernel_size", 2, least=1)
@@ -276,53 +304,46 @@ def _own_shape(record: Record, field: str, arriving: Shape) -> Shape:
     return own if own and same_layout(own, arriving) else arriving
 
 
-def _threshold(record: Record, arriving: Shape, _dt: float) -> Node:
+def _threshold(record: Record, arriving: Shape, _reading: Reading) -> Node:
     """A neuron that remembers nothing."""
     shape = _own_shape(record, "threshold", arriving)
     threshold = _spread(record, "threshold", record.numbers("threshold", inf=True), shape)
     zeros = np.zeros(prod(shape))
-    return Neurons(shape, zeros, zeros + 1, zeros, zeros, threshold, zeros, fires=True)
+    return Neurons(shape, zeros, zeros + 1, zeros, zeros, zeros, threshold, zeros, True, Firing())
 
 
-def _neurons(record: Record, arriving: Shape, dt: float) -> Node:
+def _neurons(record: Record, arriving: Shape, reading: Reading) -> Node:
     shape = _own_shape(record, "r", arriving)
     zeros = np.zeros(prod(shape))
 
     def each(field: str, default: float | None = None, *, inf: bool = False) -> Floats:
         return _spread(record, field, record.numbers(field, default, inf=inf), shape)
 
-    def leak(field: str, factor: str, default: float | None = None) -> tuple[Floats, Floats]:
-        """The share of the state that a step loses, and the share of its input that it takes."""
-        tau, gain = each(field, inf=True), each(factor, default, inf=True)
-        if (short := tau < dt * (1 - ROUNDING)).any():
-            cause = "positive" if tau[short][0] <= 0 else f"at least dt, which is {dt:g}"
-            raise record.error(f"{field} is {first_of(tau, short)}, but must be {cause}")
-        if (endless := np.isinf(gain) & ~np.isinf(tau)).any():
-            raise record.error(f"{factor} holds {first_of(gain, endless)}")
-        lost = np.minimum(dt / tau, 1)
-        # For beta = 1, snnTorch writes tau = dt / 0 and r = tau / dt, which leaves a gain of 1.
-        return lost, np.multiply(lost, gain, out=zeros + 1, where=np.isfinite(gain))
-
-    if record.kind in ("I", "IF"):
-        lost, gain, drift = zeros, dt * _spread(record, "r", record.numbers("r"), shape), zeros
-    else:
-        lost, gain = leak("tau_mem" if record.kind.startswith("Cuba") else "tau", "r")
-        drift = lost * each("v_leak")
-    current_lost, current_gain = zeros + 1, zeros + 1
-    if record.kind.startswith("Cuba"):
-        current_lost, current_gain = leak("tau_syn", "w_in", 1)
-    fires = record.kind.endswith("F")
+    step = reading.framework.step(record, each, reading.dt)
+    fires, firing = record.name in reading.firing, reading.firing.get(record.name, Firing())
     node = Neurons(
         shape,
-        current_decay=1 - current_lost,
-        gain=gain * current_gain,
-        decay=1 - lost,
-        drift=drift,
+        **{field: zeros + values for field, values in step._asdict().items()},
         threshold=each("v_threshold", inf=True) if fires else zeros + np.inf,
-        reset=each("v_reset", 0),
+        reset=zeros if firing.to_zero else each("v_reset", 0),
         fires=fires,
+        firing=firing,
     )
-    _tell_of_start(record, node)
+    if fires and reading.framework.several and (low := node.threshold <= 0).any():
+        raise record.error(
+            f"v_threshold is {first_of(node.threshold, low)}, but {reading.framework.title} "
+            "divides by it to count spikes, so it must be positive"
+        )
+    if firing.floor > -np.inf and node.current_decay.any():
+        raise record.error("a floor is only for IF and LIF nodes, which are all that Sinabs writes")
+    lowered = firing.reset is not Reset.VALUE or (node.reset < node.threshold).all()
+    if firing.several and (firing.reset is Reset.NONE or not lowered):
+        raise record.error(
+            "several spikes in a step need a reset that lowers the potential; "
+            "for one spike a step give --single-spike, and for the potentials --readout"
+        )
+    if not reading.framework.title:
+        _tell_of_start(record, node)
     return node
 
 
@@ -343,7 +364,7 @@ def _tell_of_start(record: Record, node: Neurons) -> None:
 
 
 NEURONS = ("IF", "LIF", "CubaLIF", "I", "LI", "CubaLI", "Threshold")
-KINDS: dict[str, Callable[[Record, Shape, float], Node]] = {
+KINDS: dict[str, Callable[[Record, Shape, Reading], Node]] = {
     "Input": _wire,
     "Output": _wire,
     "Identity": _wire,

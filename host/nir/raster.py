@@ -25,10 +25,10 @@ def draw_layers(
     for axes, (name, values) in zip(panels, layers.items(), strict=True):
         values = values.reshape(len(values), -1)
         title = name
-        if np.isin(values, (0, 1)).all() and not (name in reference and values.dtype.kind == "f"):
+        if values.dtype.kind != "f" if name in reference else np.isin(values, (0, 1)).all():
             wrong = values != reference.get(name, values).reshape(values.shape)
             _spikes(axes, values, wrong)
-            title += f": {np.count_nonzero(values):,} spikes"
+            title += f": {int(values.sum()):,} spikes"
             if wrong.any():
                 title += f"; {wrong.sum():,} differences from floating point, in red"
         elif values.shape[1] <= LINES:

@@ -8,7 +8,7 @@ import logging
 import os
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +38,9 @@ class Record:
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self}: {cause}")
+
+    def changed(self, **fields: Any) -> "Record":
+        return replace(self, fields={**self.fields, **fields})
 
     def has(self, field: str) -> bool:
         return self.fields.get(field) is not None

@@ -1,32 +1,45 @@
 """Running a graph on an engine, sample by sample, beside its floating-point reference."""
 
 import logging
-import math
+import threading
 from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from numbers import Real
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spikeheap.errors import InputError, RunError
-from spikeheap.lif.engines import open_engine
-from spikeheap.lif.engines.base import Engine
-from spikeheap.lif.quantise import MAX_NEURONS, LimitError
+from spikeheap.golden.lif.classes import blocks
+from spikeheap.lif.quantise import MAX_CLASSES, MOST_CELLS, MOST_KINDS
+from spikeheap.nir.compare import (
+    SCORES,
+    Comparison,
+    classes_of,
+    compare,
+    read_expected,
+    read_labels,
+    result_node,
+    spikes_apart,
+)
+from spikeheap.nir.events import Binning
 from spikeheap.nir.graph import Graph, build_graph, check_kinds
 from spikeheap.nir.inputs import Inputs, read_inputs
 from spikeheap.nir.mapping import Program, map_graph
 from spikeheap.nir.read import read_graph
-from spikeheap.nir.reference import Reference, outputs_of, run_reference
-from spikeheap.nir.stimulus import stimulus
+from spikeheap.nir.reading import read_as
+from spikeheap.nir.reference import Reference, Traces, outputs_of, run_reference
+from spikeheap.nir.samples import Batch, OutOfRange, batches_on
 from spikeheap.settings import Options, check_engine
+from spikeheap.spread import Spread, check_spread
 
 ROWS = 1 << 20
-"""A long sample goes to the engine in parts of about so many neuron ticks."""
+"""The neuron ticks in a piece of work: several short samples, or a part of a long one."""
 WIDENINGS = 4
 """How often a layer that leaves its range gets a wider one, with which the run starts again."""
+SOFTWARE = ("golden", "cpu")
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -38,7 +51,8 @@ class Result:
     """Arrays are by node name, and have the input's axes of steps and samples, then the node's."""
 
     layers: Arrays
-    """For each neuron node its spikes, as int8, or its potentials if it is a read-out."""
+    """For each neuron node its spikes, or its potentials if it is a read-out. Spikes are int8, or
+    int16 where a step may have several."""
     reference: Arrays
     """The same in floating point."""
     inputs: Arrays
@@ -46,6 +60,7 @@ class Result:
     """What reaches each Output node from `layers`."""
     samples: int
     steps: int
+    """Of the longest sample. The arrays have zeros after the end of a shorter one."""
     neurons: int
     synapses: int
     """On the core, after folding."""
@@ -53,6 +68,16 @@ class Result:
     """For all samples, loading excluded. None on a software engine."""
     saturated: dict[str, int]
     """For each layer, how many of its neurons were clipped in any sample."""
+    dt: float | None = None
+    sample_axis: int | None = None
+    lengths: tuple[int, ...] = ()
+    """Each sample's steps."""
+    comparisons: dict[str, Comparison] = field(default_factory=dict)
+    """For each node of which something was expected."""
+    accuracy: float | None = None
+    """The share of the samples whose class is their label."""
+    expected_accuracy: float | None = None
+    """The same for the expected output."""
 
     @property
     def spikes(self) -> dict[str, int]:
@@ -62,7 +87,11 @@ class Result:
     @property
     def differing(self) -> dict[str, int]:
         """Spikes that only one of `layers` and `reference` has. One that moved counts twice."""
-        return {n: int((self.layers[n] != self.reference[n]).sum()) for n in self.spikes}
+        return {
+            name: spikes_apart(x, self.reference[name])
+            for name, x in self.layers.items()
+            if x.dtype.kind == "i"
+        }
 
     @property
     def errors(self) -> dict[str, float]:
@@ -74,82 +103,89 @@ class Result:
         }
 
 
-class _OutOfRange(RunError):
-    def __init__(self, layers: list[str], cause: str) -> None:
-        super().__init__(f"node {layers[0]!r} left its range, and {cause}")
-        self.layers = layers
-
-
 def run_graph(
     graph: Any,
     inputs: Any,
-    dt: float,
+    dt: float | None = None,
     *,
-    reset: str = "value",
+    reset: Any = None,
     engine: str = "golden",
     sample_axis: int | None = None,
     port: str | None = None,
     check: bool = True,
     progress: Callable[[int], None] = lambda spikes: None,
+    framework: str | None = None,
+    reset_delay: Any = True,
+    single_spike: Any = False,
+    floor: Any = None,
+    readout: Any = False,
+    bin_width: float | None = None,
+    sensor_size: tuple[int, int, int] | None = None,
+    expected: Any = None,
+    labels: Any = None,
+    score: str = "sum",
+    jobs: int = 1,
+    memory: str = "ideal",
 ) -> Result:
-    """Run `graph`, a `nir.NIRGraph` or the path of one, with forward Euler steps of `dt`.
+    """Run `graph`, a `nir.NIRGraph` or the path of one: as `framework` computes it, or without one
+    as it is written, in forward Euler steps of `dt`.
 
-    `inputs` is an array (steps, ...), a mapping of such by Input node, or the path of a NumPy
-    file. With a `sample_axis` of 0 the arrays are (samples, steps, ...), and with 1 they are
-    (steps, samples, ...). `reset` is "value" or "subtract". `port` and `check` are as in `Options`.
+    The arguments are the options of `spikeheap nir`, with arrays or paths for its files. `reset`,
+    `reset_delay`, `single_spike` and `floor` may be dicts by node, with "*" for the other nodes.
+    `readout` is True for the last neurons, or names.
     """
-    if isinstance(dt, bool) or not isinstance(dt, Real) or not 0 < float(dt) < math.inf:
-        raise InputError(f"dt must be a positive number, not {dt!r}")
-    if reset not in ("value", "subtract"):
-        raise InputError(f"reset must be 'value' or 'subtract', not {reset!r}")
     if sample_axis not in (None, 0, 1):
         raise InputError(f"sample_axis must be 0, 1 or None, not {sample_axis!r}")
-    earlier = 0
-    options = Options(port=port, check=check, progress=lambda spikes: progress(earlier + spikes))
+    if score not in SCORES:
+        raise InputError(f"score must be one of {', '.join(SCORES)}, not {score!r}")
+    options = Options(port=port, check=check, memory=memory)
     check_engine(engine, options)
-    subtract = reset == "subtract"
-    built, given = _prepare(graph, inputs, float(dt), sample_axis)
-    reference = _reference(built, given, subtract)
-    samples, steps, _ = next(iter(given.values.values())).shape
-    peaks, widened = dict(reference.peaks), Counter[str]()
+    check_spread(jobs, None)
+    if engine == "board" and jobs != 1:
+        raise InputError("a board runs one sample at a time, so leave out jobs")
+    records, edges = read_graph(graph)
+    check_kinds(records)
+    settings = {"reset_delay": reset_delay, "single_spike": single_spike, "floor": floor}
+    reading, records, edges = read_as(
+        records, edges, framework, dt, reset=reset, readout=readout, **settings
+    )
+    binning = Binning(bin_width, sensor_size, reading.dt)
+    given = read_inputs(inputs, records, edges, sample_axis, reading.framework, binning)
+    try:
+        built = build_graph(records, edges, given.shapes, reading)
+    except InputError as error:
+        raise InputError("; ".join([str(error), *given.shortened, *reading.doubts])) from None
+    _check_size(built)
+    known = {} if expected is None else read_expected(expected, built, given, binning)
+    right = None if labels is None else read_labels(labels, built, len(given.lengths))
+    reading.tell()
+    for sentence in () if framework else given.shortened:
+        log.info("%s: the axes before are taken for those of a batch or of time", sentence)
 
-    def run_samples(program: Program) -> tuple[Arrays, NDArray[np.bool_], int | None]:
-        nonlocal earlier
-        traces = given.values | {name: np.zeros_like(x) for name, x in reference.traces.items()}
-        clipped, clocks = np.zeros(program.network.neurons, bool), None
-        with open_engine(engine, program.network, options) as core:
-            for sample in range(samples):
-                if sample:
-                    core.reset()
-                _run_sample(core, program, {n: x[sample] for n, x in traces.items()}, subtract)
-                earlier += core.events
-                if core.clocks is not None:
-                    clocks = (clocks or 0) + core.clocks
-                clipped[core.saturated()] = True
-                if tight := [n for n in program.holding(clipped) if widened[n] < WIDENINGS]:
-                    raise _OutOfRange(tight, "saturated")
-        return traces, clipped, clocks
-
-    while True:
-        program = map_graph(built, given.values, peaks, subtract)
-        try:
-            traces, clipped, clocks = run_samples(program)
-            break
-        except _OutOfRange as error:
-            if widened[error.layers[0]] == WIDENINGS:
-                raise RunError(str(error)) from None
-            log.info("%s; starting again with a wider one", error)
-            widened.update(error.layers)
-            peaks |= {name: program.wider_peaks(name) for name in error.layers}
+    reference = _reference(built, given, jobs)
+    program, traces, clipped, clocks = _run(
+        built, given, reference, engine, options, jobs, progress
+    )
     _tell_of_carried(program)
+    outputs = outputs_of(built, traces)
+    for trace in outputs.values():
+        given.blank_ends(trace)
+    found = traces | outputs
 
     def shaped(arrays: Mapping[str, NDArray[Any]]) -> Arrays:
         result = {}
         for name, x in arrays.items():
-            x = x.reshape(samples, steps, *built.nodes[name].shape)
+            x = x.reshape(*x.shape[:2], *built.nodes[name].shape)
             x = x.view(np.int8) if x.dtype == bool else x
-            result[name] = x[0] if sample_axis is None else np.moveaxis(x, 0, sample_axis)
+            result[name] = (
+                x[0] if given.sample_axis is None else np.moveaxis(x, 0, given.sample_axis)
+            )
         return result
+
+    def accuracy(arrays: Traces) -> float | None:
+        if right is None or (name := result_node(built)) not in arrays:
+            return None
+        return float(np.mean(classes_of(arrays[name], given.lengths, score) == right))
 
     saturated = {name: int(clipped[layer.ids].sum()) for name, layer in program.layers.items()}
     for name in filter(saturated.get, saturated):
@@ -158,42 +194,38 @@ def run_graph(
         layers=shaped({name: traces[name] for name in program.layers}),
         reference=shaped(reference.traces),
         inputs=shaped(given.values),
-        outputs=shaped(outputs_of(built, traces)),
-        samples=samples,
-        steps=steps,
+        outputs=shaped(outputs),
+        samples=len(given.lengths),
+        steps=int(given.lengths.max()),
         neurons=sum(node.size for node in built.neurons.values()),
         synapses=len(program.network.synapses),
         clocks=clocks,
         saturated=saturated,
+        dt=reading.dt,
+        sample_axis=given.sample_axis,
+        lengths=tuple(given.lengths.tolist()),
+        comparisons={name: compare(built, name, found[name], x) for name, x in known.items()},
+        accuracy=accuracy(found),
+        expected_accuracy=accuracy(known),
     )
 
 
-def _prepare(graph: Any, inputs: Any, dt: float, sample_axis: int | None) -> tuple[Graph, Inputs]:
-    records, edges = read_graph(graph)
-    check_kinds(records)
-    given = read_inputs(inputs, records, sample_axis)
-    try:
-        built = build_graph(records, edges, given.shapes, dt)
-    except InputError as error:
-        raise InputError("; ".join([str(error), *given.shortened])) from None
-    for sentence in given.shortened:
-        log.info("%s: the axes before are taken for those of a batch or of time", sentence)
-    sizes = {name: node.size for name, node in built.neurons.items()}
-    if (total := sum(sizes.values())) > MAX_NEURONS:
+def _check_size(graph: Graph) -> None:
+    sizes = {name: node.size for name, node in graph.neurons.items()}
+    if (total := sum(sizes.values())) > MOST_CELLS:
         largest = max(sizes, key=sizes.__getitem__)
         raise InputError(
             f"the graph has {total:,} neurons, {sizes[largest]:,} of them in node {largest!r}; "
-            f"the core holds {MAX_NEURONS:,}"
+            f"no engine holds more than {MOST_CELLS:,}"
         )
-    return built, given
 
 
-def _reference(graph: Graph, given: Inputs, subtract: bool) -> Reference:
-    with np.errstate(over="ignore", invalid="ignore"):
-        reference = run_reference(graph, given.values, subtract)
+def _reference(graph: Graph, given: Inputs, jobs: int) -> Reference:
+    reference = run_reference(graph, given.values, jobs)
     for name, peaks in reference.peaks.items():
         if not (peaks < 1e200).all():
             raise InputError(f"node {name!r}: its potential overflows even in floating point")
+        given.blank_ends(reference.traces[name])
     silent = [
         n for n, node in graph.neurons.items() if node.fires and not reference.traces[n].any()
     ]
@@ -202,50 +234,67 @@ def _reference(graph: Graph, given: Inputs, subtract: bool) -> Reference:
     return reference
 
 
-def _tell_of_carried(program: Program) -> None:
-    sources = (edge.source for layer in program.layers.values() for edge in layer.carried)
-    if names := ", ".join(map(repr, dict.fromkeys(sources))):
-        log.info("the host applies the weights to the values of %s, and sends in the sums", names)
+def _run(
+    graph: Graph,
+    given: Inputs,
+    reference: Reference,
+    engine: str,
+    options: Options,
+    jobs: int,
+    progress: Callable[[int], None],
+) -> tuple[Program, Traces, NDArray[np.bool_], int | None]:
+    """The program that ran, all traces, the neurons that were clipped, and the clocks."""
+    peaks, widened = dict(reference.peaks), Counter[str]()
+    spikes, lock, lengths = 0, threading.Lock(), given.lengths
 
+    def tell(more: int) -> None:
+        nonlocal spikes
+        with lock:
+            spikes += more
 
-def _run_sample(core: Engine, program: Program, traces: Arrays, subtract: bool) -> None:
-    """Fill in the layers' `traces`, each (steps, neurons)."""
-    timing, layers = program.schedule, program.layers
-    steps = len(next(iter(traces.values())))
-    # The host cannot run further ahead than the shortest edge that it carries between layers.
-    stride = min(
-        [max(ROWS // program.network.neurons, 1)]
-        + [
-            timing.delay(edge.source, name, edge.steps)
-            for name, layer in layers.items()
-            for edge in layer.carried
-            if edge.source in layers
-        ]
-    )
-    readouts = [name for name, layer in layers.items() if not layer.node.fires]
-    none = np.empty(0, np.int64)
-    watch = np.concatenate([none, *(layers[name].ids for name in readouts)])
-    last = timing.last_tick(steps)
-    for first in range(1, last + 1, stride):
-        ticks = range(first, min(first + stride, last + 1))
-        now = {name: timing.steps(name, ticks, steps) for name in readouts}
-        at = np.unique(np.concatenate([none, *(timing.tick(n, now[n]) for n in readouts)]))
+    def attempt(program: Program) -> tuple[Program, Traces, NDArray[np.bool_], int | None]:
+        empty = {name: np.zeros(x.shape, x.dtype) for name, x in reference.traces.items()}
+        traces, clipped, clocks = (
+            given.values | empty,
+            np.zeros(program.network.neurons, bool),
+            None,
+        )
+        size = min(ROWS // (program.network.neurons * int(lengths.max())), len(lengths) // 16)
+        batches = (
+            Batch({name: x[part] for name, x in traces.items()}, lengths[part], ROWS, tell)
+            for part in blocks(len(lengths), max(size, 1))
+        )
+        with (
+            Spread(partial(batches_on, program, engine, options), jobs) as spread,
+            spread.map(batches, lambda: progress(spikes)) as outcomes,
+        ):
+            for outcome in outcomes:
+                progress(spikes)
+                if outcome.clocks is not None:
+                    clocks = (clocks or 0) + outcome.clocks
+                clipped[outcome.saturated] = True
+                if tight := [n for n in program.holding(clipped) if widened[n] < WIDENINGS]:
+                    raise OutOfRange(tight, "saturated")
+        return program, traces, clipped, clocks
+
+    classes = MOST_KINDS if engine in SOFTWARE else MAX_CLASSES
+    while True:
+        program = map_graph(graph, given.values, peaks, classes)
         try:
-            rows = stimulus(program, traces, ticks, subtract)
-        except LimitError as error:
-            if not (names := program.holding(np.arange(program.network.neurons) == error.neuron)):
-                raise
-            raise _OutOfRange(names, "cannot take its input") from None
-        spikes, stored = core.advance(ticks[-1], rows, watch=watch, at=at)
-        potentials = program.network.potentials(stored, watch)
-        for name, layer in layers.items():
-            if name in now:
-                when = np.searchsorted(at, timing.tick(name, now[name]))
-                traces[name][now[name]] = potentials[np.ix_(when, watch.searchsorted(layer.ids))]
-                continue
-            tick, cell = spikes[(spikes[:, 1] >= layer.ids[0]) & (spikes[:, 1] <= layer.ids[-1])].T
-            step, between = np.divmod(tick - timing.lags[name], timing.period)
-            within = tick <= timing.tick(name, np.array(steps - 1))
-            if (step < 0).any() or between[within].any():
-                raise _OutOfRange([name], "fired between two steps")
-            traces[name][step[within], cell[within] - layer.ids[0]] = True
+            return attempt(program)
+        except OutOfRange as error:
+            if widened[error.layers[0]] == WIDENINGS:
+                raise RunError(str(error)) from None
+            log.info("%s; starting again with a wider one", error)
+            widened.update(error.layers)
+            peaks |= {name: program.wider_peaks(name) for name in error.layers}
+
+
+def _tell_of_carried(program: Program) -> None:
+    edges = [edge for layer in program.layers.values() for edge in layer.carried]
+    for below, text in (
+        (False, "the host applies the weights to the values of %s, and sends in the sums"),
+        (True, "the host reads the potentials of %s in each step, and lifts them to the floor"),
+    ):
+        if names := dict.fromkeys(edge.source for edge in edges if edge.below == below):
+            log.info(text, ", ".join(map(repr, names)))

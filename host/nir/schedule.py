@@ -3,10 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import count
+from typing import Any
 
-import numpy as np
-
-from spikeheap.golden.arrays import Ints
 from spikeheap.nir.fold import Signal
 
 
@@ -22,17 +20,18 @@ class Schedule:
         """In ticks, of an edge that is `steps` late."""
         return self.period * steps + self.lags[target] - self.lags[source]
 
-    def tick(self, node: str, steps: Ints) -> Ints:
+    def tick(self, node: str, steps: Any) -> Any:
+        """Of one step, or of an array of them."""
         return self.period * steps + self.lags[node]
 
     def last_tick(self, steps: int) -> int:
         """When every node has taken `steps` steps."""
         return self.period * (steps - 1) + max(self.lags.values())
 
-    def steps(self, node: str, ticks: range, steps: int) -> Ints:
+    def steps(self, node: str, ticks: range, steps: int) -> range:
         """Those of its first `steps` steps that a node takes in `ticks`."""
         first, stop = (-((self.lags[node] - t) // self.period) for t in (ticks.start, ticks.stop))
-        return np.arange(max(first, 0), min(stop, steps))
+        return range(max(first, 0), max(min(stop, steps), 0))
 
 
 def schedule(inputs: list[str], signals: Mapping[str, Signal]) -> Schedule:

@@ -40,6 +40,7 @@ def test_an_array_for_each_neuron_node_and_a_report(capsys):
         "steps": 256,
         "saturated_neurons": 0,
         "spikes": 119 + 687,
+        "compared_with": "our own floating-point run",
         "differing_spikes": 0,
     }
 
@@ -86,6 +87,8 @@ def test_the_raster_shows_differences_in_red(differs):
         ("--raster nowhere/out.png", "there is no folder"),
         ("-o x.npy", "-o would overwrite x.npy"),
         ("--engine board", "port"),
+        ("--labels out.npz", "-o would overwrite out.npz"),
+        ("--floor low", "--floor takes a number"),
     ],
 )
 def test_an_error_is_one_line_and_writes_nothing(capsys, flags, message):

@@ -12,7 +12,7 @@ import nir
 import numpy as np
 import pytest
 
-from spikeheap.errors import RunError
+from spikeheap.errors import InputError, RunError
 from spikeheap.nir import run, run_graph
 from spikeheap.tb.board.simulated import LIF, SimulatedBoard
 from spikeheap.tb.board.terminal import terminal
@@ -89,11 +89,76 @@ def test_a_potential_may_sink_by_many_thresholds_and_come_back():
     assert_close(run_graph(graph({"in": entry(1), "n": Parts().fire(1)}), x, DT))
 
 
-def test_time_constants_beyond_the_classes_are_merged(caplog):
+def test_time_constants_are_merged_only_beyond_an_engines_classes(caplog, monkeypatch):
     parts = Parts(steps=20, varied=True)
-    result = run_graph(graph({"in": entry(3000), "n": parts.lif(3000)}), parts.spikes(3000), DT)
+    arguments = graph({"in": entry(3000), "n": parts.lif(3000)}), parts.spikes(3000), DT
+    assert_exact(run_graph(*arguments))
+    assert "merged" not in caplog.text
+    monkeypatch.setattr(run, "SOFTWARE", ())
+    assert_close(run_graph(*arguments))
     assert "3,000 different sets of time constants" in caplog.text
-    assert_close(result)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"framework": "snntorch"},
+        {"framework": "snntorch", "reset_delay": False},
+        {"framework": "snntorch", "reset": "zero"},
+        {"framework": "snntorch", "reset": "none"},
+        {"framework": "norse"},
+        {"framework": "sinabs"},
+        {"framework": "sinabs", "reset": "value"},
+        {"framework": "spikingjelly"},
+        {"framework": "spyx"},
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("case", ["long_loop", "skips", "delays", "real_values_straight_in"])
+def test_each_kind_of_reset_follows_floating_point(case, settings):
+    network, x = CASES[case](Parts(steps=25, varied=True))
+    for node in network.nodes.values():
+        if isinstance(node, nir.LIF | nir.CubaLIF) and settings["framework"] == "snntorch":
+            getattr(node, "tau", getattr(node, "tau_mem", None))[0] = DT / 2
+            node.v_threshold[1], node.v_leak[:], node.v_reset[:] = -0.2, 0, 0
+    assert_exact(run_graph(network, 1.3 * x, DT, engine="cpu", **settings))
+
+
+def test_a_floor_within_a_long_loop():
+    network, x = CASES["long_loop"](Parts(steps=25, varied=True))
+    options = {"framework": "sinabs", "engine": "cpu"}
+    result = run_graph(network, x, DT, floor={"n2": 0.1, "n3": 0}, **options)
+    assert_exact(result)
+    assert result.spikes != run_graph(network, x, DT, **options).spikes
+    with pytest.raises(InputError, match=r"'n1' .* a floor is only for IF and LIF"):
+        run_graph(network, x, DT, floor=0, **options)
+
+
+@pytest.mark.parametrize("still", [False, True])
+def test_large_products_in_single_precision(still):
+    p = Parts(steps=6)
+    nodes = {"in": entry(300), "w": p.affine(300, 300), "n": p.li(300)}
+    nodes["w"].weight = nodes["w"].weight.astype(np.float32)
+    x = p.rng.random((40, 1 if still else 6, 300), np.float32).repeat(6 if still else 1, axis=1)
+    result = run_graph(graph(nodes), x, DT, engine="cpu", sample_axis=0)
+    leak = np.tril((5 / 6) ** np.subtract.outer(np.arange(6), np.arange(6)))
+    expected = leak @ (x.astype(float) @ nodes["w"].weight.T + nodes["w"].bias)
+    for found in (result.layers, result.reference):
+        np.testing.assert_allclose(found["n"], expected, atol=1e-4)
+
+
+@pytest.mark.parametrize("case", ["delays", "readout_feeds_neurons"])
+def test_jobs_and_batches_change_nothing(case, monkeypatch):
+    monkeypatch.setattr("spikeheap.nir.reference.VALUES", 500)
+    parts, told = Parts(steps=10), []
+    network, x = CASES[case](parts)
+    x = parts.rng.random((40, *x.shape))
+    options = {"engine": "cpu", "sample_axis": 0}
+    spread = run_graph(network, x, DT, jobs=3, progress=told.append, **options)
+    halves = [run_graph(network, half, DT, **options).layers for half in np.split(x, 2)]
+    assert_same(spread.layers, {n: np.concatenate([half[n] for half in halves]) for n in halves[0]})
+    assert_exact(spread)
+    assert told == sorted(told) and told[-1] >= sum(spread.spikes.values())
 
 
 def test_a_long_sample_runs_in_parts(monkeypatch):

@@ -209,9 +209,14 @@ def test_bad_edges_are_named(paths, message):
     refused(message, graph(nodes | {"s": nir.Scale(np.ones(1))}, *paths), x)
 
 
-def test_too_many_neurons():
-    network = graph({"in": entry(70_000), "wide": Parts().lif(1)})
-    refused("70,000 of them in node 'wide'; the core holds 65,536", network, np.ones((1, 70_000)))
+def test_more_neurons_than_the_chip_holds(monkeypatch):
+    network, x = graph({"in": entry(70_000), "wide": Parts().fire(1)}), np.ones((3, 70_000))
+    result = run_graph(network, x, DT, engine="cpu")
+    assert (
+        result.layers["wide"].sum(axis=1).tolist() == [0, 0, 70_000] and result.synapses == 70_000
+    )
+    monkeypatch.setattr("spikeheap.nir.run.MOST_CELLS", 69_999)
+    refused("70,000 of them in node 'wide'; no engine holds more than 69,999", network, x)
 
 
 @pytest.mark.parametrize(
@@ -231,7 +236,7 @@ def test_too_many_neurons():
         ({"a": 1, "b": 2}, {}, "the graph has the inputs 'in', but the arrays are 'a', 'b'"),
         (np.ones((9, 6)), {"dt": 0}, "dt must be a positive number"),
         (np.ones((9, 6)), {"dt": np.nan}, "dt must be a positive number"),
-        (np.ones((9, 6)), {"reset": "zero"}, "reset must be 'value' or 'subtract'"),
+        (np.ones((9, 6)), {"reset": "hard"}, "reset must be 'value', 'subtract', 'zero' or"),
         (np.ones((9, 6)), {"sample_axis": 2}, "sample_axis must be 0, 1 or None"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -76,6 +76,20 @@ def test_a_neuron_fires_above_its_threshold_and_once_a_step(reset, x, spikes):
 
 
 @pytest.mark.parametrize(
+    ("framework", "r", "x", "spikes"),
+    [
+        ("snntorch", 1 / DT, [1, 1, 1, 1], [0, 0, 1, 0]),
+        ("spikingjelly", 1 / DT, [1, 1, 1, 1], [0, 1, 0, 1]),
+        ("sinabs", 1 / DT, [1, 1, 1, 601], [0, 1, 0, 301]),
+        ("spyx", 1, [1, 1, 1, 1], [0, 0, 0, 1]),
+    ],
+)
+def test_a_potential_exactly_at_the_threshold(framework, r, x, spikes):
+    nodes = {"in": entry(1), "w": nir.Scale(ONE / 2), "n": nir.IF(r * ONE, ONE)}
+    check(graph(nodes), column(*x), column(*spikes), framework=framework)
+
+
+@pytest.mark.parametrize(
     ("geometry", "padding"),
     [
         ({"stride": (2, 3), "padding": (1, 2)}, [(1, 1), (2, 2)]),
