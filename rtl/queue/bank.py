@@ -4,6 +4,9 @@ from myhdl import always, always_comb, block
 
 from spikeheap.rtl.common.ram import WritePort, ram
 from spikeheap.rtl.common.signals import Hardware, Wire, address_bits, bit, bits
+from spikeheap.rtl.queue.joint import Joint
+
+_LUT_RAM_WORDS = 16
 
 
 class Writes:
@@ -42,24 +45,10 @@ def bank(
 
     `has_insert` and `has_fill` say which of those writes are for this bank.
     """
-    width = len(node)
-    port = WritePort(writes.depth, width)
-    port.address, port.data = writes.address, writes.data
-    stored, fetched_at = bits(width), bits(len(address))
-    fill_waits, insert_hit, fill_hit = bit(), bit(), bit()
-
-    nodes = ram(clk, port, address, stored)
-
-    @always_comb
-    def wires() -> None:
-        port.enable.next = (writes.filling and has_insert) or fill_waits
-        insert_hit.next = has_insert and fetched_at == writes.inserted_at
-        fill_hit.next = has_fill and fetched_at == writes.filled_at
+    stored, insert_hit, fill_hit = bits(len(node)), bit(), bit()
 
     @always(clk.posedge)
     def fetch() -> None:
-        fetched_at.next = address
-        fill_waits.next = writes.filling and has_fill
         if fill_hit and writes.filling:
             node.next = writes.fill
         elif fill_hit:
@@ -69,4 +58,97 @@ def bank(
         else:
             node.next = stored
 
-    return nodes, wires, fetch
+    return store(clk, address, writes, has_insert, has_fill, stored, insert_hit, fill_hit), fetch
+
+
+@block
+def wide_bank(
+    clk: Wire,
+    address: Wire,
+    node: Wire,
+    writes: Writes,
+    has_insert: Wire,
+    has_fill: Wire,
+    *,
+    below: Joint,
+) -> Hardware:
+    """A `bank` for keys with stamps. A decision takes long to reach so many bits, so less follows
+    it in its clock: one multiplexer on the way up, and no RAM of LUTs on the way down."""
+    width = len(node)
+    stored, written, other = bits(width), bits(width), bits(width)
+    insert_hit, fill_hit, late = bit(), bit(), writes.depth <= _LUT_RAM_WORDS
+
+    @always_comb
+    def recent() -> None:
+        if fill_hit:
+            written.next = below.element[width:] if writes.filling else writes.filled
+        else:
+            written.next = writes.inserted
+
+    @always_comb
+    def older() -> None:
+        other.next = written if fill_hit or insert_hit else stored
+
+    @always(clk.posedge)
+    def fetch() -> None:
+        node.next = below.child if fill_hit and writes.filling and not below.rises else other
+
+    hits = insert_hit, fill_hit
+    return (
+        store(clk, address, writes, has_insert, has_fill, stored, *hits, late),
+        recent,
+        older,
+        fetch,
+    )
+
+
+@block
+def store(
+    clk: Wire,
+    address: Wire,
+    writes: Writes,
+    has_insert: Wire,
+    has_fill: Wire,
+    stored: Wire,
+    insert_hit: Wire,
+    fill_hit: Wire,
+    late: bool = False,
+) -> Hardware:
+    """A bank's RAM. `stored` follows `address` by a clock, and the hits say which write is newer.
+
+    If it is read `late`, its register is before its address, and not after its data.
+    """
+    port = WritePort(writes.depth, len(stored))
+    port.address, port.data = writes.address, writes.data
+    fetched_at, fill_waits = bits(len(address)), bit()
+
+    @always_comb
+    def wires() -> None:
+        port.enable.next = (writes.filling and has_insert) or fill_waits
+        insert_hit.next = has_insert and fetched_at == writes.inserted_at
+        fill_hit.next = has_fill and fetched_at == writes.filled_at
+
+    @always(clk.posedge)
+    def follow() -> None:
+        fetched_at.next = address
+        fill_waits.next = writes.filling and has_fill
+
+    nodes = lut_ram(clk, port, fetched_at, stored) if late else ram(clk, port, address, stored)
+    return nodes, wires, follow
+
+
+@block
+def lut_ram(clk: Wire, write: WritePort, address: Wire, data: Wire) -> Hardware:
+    """Its `data` follows its `address` with no clock between."""
+    words = [bits(len(data)) for _ in range(1 << len(address))]
+
+    @always(clk.posedge)
+    def keep() -> None:
+        if write.enable:
+            words[write.address].next = write.data
+
+    @always_comb
+    def look() -> None:
+        data.next = words[address]
+
+    return keep, look

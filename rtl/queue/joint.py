@@ -53,3 +53,5 @@ class Joint:
         self.wipe = bit()  # the parent on the element's path was empty: its children are garbage
 
         self.fill = bits(shape.word_bits(level))  # upwards, with `go`: what takes the hole
+        # With stamps, between two levels: that is the element if it `rises`, or else this child.
+        self.rises, self.child = bit(), bits(shape.word_bits(level))

@@ -1,9 +1,11 @@
 """One level of the tree. `joint` gives the timing."""
 
+from functools import partial
+
 from myhdl import always, always_comb, block, concat
 
 from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
-from spikeheap.rtl.queue.bank import Writes, bank, write_turns
+from spikeheap.rtl.queue.bank import Writes, bank, wide_bank, write_turns
 from spikeheap.rtl.queue.joint import Joint, Shape
 from spikeheap.rtl.queue.order import precedes
 
@@ -34,10 +36,11 @@ def level(
     inserting, absorbed, found = bit(), bit(), bit()
     together, contends, before_met, stays = bit(), bit(), bit(), bit()
 
+    half = partial(wide_bank, below=below) if shape.stamp_bits and turn > 1 else bank
     parts = [
         write_turns(writes),
-        bank(clk, above.address, left, writes, insert_left, fill_left),
-        bank(clk, above.address, right, writes, insert_right, fill_right),
+        half(clk, above.address, left, writes, insert_left, fill_left),
+        half(clk, above.address, right, writes, insert_right, fill_right),
         precedes(above.element, left_up, before_left, shape=shape, tie_bits=turn + 1),
         precedes(above.element, right_up, before_right, shape=shape, tie_bits=turn + 1),
         precedes(right, left, right_before_left, shape=shape, tie_bits=0),
@@ -119,4 +122,12 @@ def level(
             insert_left.next = above.wipe or (stays and not above.element[width])
             insert_right.next = above.wipe or (stays and above.element[width])
 
+    if shape.stamp_bits and number > 1 and turn > 0:
+
+        @always_comb
+        def offer() -> None:
+            above.rises.next = element_fills
+            above.child.next = right_up if goes_right else left_up
+
+        parts.append(offer)
     return parts, operands, compare, choose, delete, insert

@@ -28,11 +28,16 @@ def bind(design: QueueDesign, top: Hardware) -> tuple[list[str], dict[str, str]]
         level, above, resting = scope(block), f"joint{n - 1}", f"resting{n}"
         lines.append(f"wire {resting};\nwire word_t left{n}, right{n};")
         for side, half in zip(("left", "right"), blocks(block, "bank"), strict=True):
-            bank, (ram,) = scope(half), ram_names(half)
+            (store,), (ram,) = map(scope, blocks(half, "store")), ram_names(half)
             addresses[ram] = f"tracked >> {design.id_bits - n + 1}"
-            own = signals(bank, "has_insert", "has_fill", "fill_waits", "fetched_at", "stored")
+            own = signals(store, "has_insert", "has_fill", "fill_waits", "fetched_at", "stored")
             own |= signals(level.writes, "inserted", "inserted_at", "filled", "filled_at")
-            own |= {"ram": ram, "fetched": bank.node, "word": f"{side}{n}", "resting": resting}
+            own |= {
+                "ram": ram,
+                "fetched": scope(half).node,
+                "word": f"{side}{n}",
+                "resting": resting,
+            }
             own |= {"above": above, "live": f"open{n - 1}[0]"}
             lines.append(instance("heap_bank", f"{side}{n}_proof", of={"LEVEL": n}, **own))
         own = signals(level, "inserting", "contends", "insert_left", "insert_right")

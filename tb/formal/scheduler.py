@@ -53,7 +53,7 @@ def bind(design: SchedulerDesign, top: Hardware) -> list[str]:
     slots, key, fifo = 1 << design.slot_bits, design.key_bits, scope(one("short_fifo"))
     take("", ledger, "address pushes")
     take("", ledger.visits, "pops changes wipes")
-    take("", ledger.step, "push pop")
+    take("", ledger.step, "push pop slot keeps key")
     take("winner_", ledger.winner, "go found slot rank")
     take("held_", ledger.held, "valid cancel slot generation rank")
     take("", scope(one("hold")), "missed")
@@ -78,9 +78,12 @@ def bind(design: SchedulerDesign, top: Hardware) -> list[str]:
     single, leaves = scope(one("single")), scope(one("shared_leaves"))
     take("", single, "waits waiting saved")
     take("cmd_", single.cmd, "valid ready")
-    stored = [str(scope(one("root")).node)]
+    root, level = scope(one("root")), scope(one("level"))
+    strobes = [root.deciding, root.below.go, level.inserting, level.below.go]
+    array("strobes", 1, [*strobes, leaves.inserting, leaves.placing])
+    stored = [str(root.node)]
     given = stored.copy()
-    for half in blocks(top, "bank"):
+    for half in blocks(top, "store"):
         bank = scope(half)
         stored += words(half, 1)
         inserted = f"{bank.has_insert} ? {bank.writes.inserted} : {stored[-1]}"

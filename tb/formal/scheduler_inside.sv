@@ -50,6 +50,11 @@ wire matching = counted[changed] && generations[changed] == its_held_generation;
     held[changed] != cancels && dooms == 0 && !arriving[changed] && changed_word == words[changed])
 `INSIDE(change_has_rank, !(its_held_valid && reranking) || its_held_rank == ranks[changed])
 
+wire [SLOT_BITS-1:0] stepping = entering ? entered : changed;
+wire writes = entering || changed_valid && was_there;
+`INSIDE(step_is_right, !writes || its_slot == stepping && its_keeps == (entering || !cancels)
+    && (!its_keeps || its_key == keys[stepping]))
+
 // The ledger, and the free lists. A list's ring holds one slot at most.
 localparam SPARE_BITS = GENERATION_BITS + 2, LISTS = 2 * QUEUES;
 wire [SLOTS-1:0] taken = held | leaving;
@@ -137,6 +142,8 @@ always @(posedge clk) commands <= rst ? 0 : {commands[5:1], its_cmd_valid && its
 `INSIDE(push_waits, !its_waits || held[its_waiting] && its_saved == keys[its_waiting] && !entering
     && !(reporting && was_there && changed == its_waiting))
 `INSIDE(heap_keeps_pace, elapsed == 0 || its_cmd_ready == (commands[2:1] == 0))
+`INSIDE(commands_are_apart, (commands & (commands >> 1 | commands >> 2)) == 0)
+`INSIDE(commands_go_down, its_strobes == commands)
 `INSIDE(heap_is_ready, its_cmd_ready || !(entering || pops[1] || changed_valid))
 
 // A node holds the lowest entry that may lie there, and that no node above it holds. It is judged

@@ -28,6 +28,7 @@ DESIGNS = {
         entries=1, queues=1, rank_bits=1, data_bits=1, arrival_bits=0, generation_bits=1
     ),
     "three-untied": SchedulerDesign(entries=13, queues=3, rank_bits=3, arrival_bits=0),
+    "one-deep": SchedulerDesign(entries=130, rank_bits=3, data_bits=4, arrival_bits=8),
     "two-wide": SchedulerDesign(entries=130, queues=2, rank_bits=64, data_bits=70),
 }
 LARGE = {
