@@ -8,8 +8,8 @@ RESET = "tb/queue/test_queue.py::test_reset[5x6-compact-wrap]"
 
 FAULTS = {
     "queue/order.py": [
-        ("(0 if shape.wrap else 1)", "1", WRAP),
-        ("(0 if shape.wrap else 1)", "0", QUEUE),
+        ("tie_bits + (0 if shape.wrap else 1)", "tie_bits + 1", WRAP),
+        ("tie_bits + (0 if shape.wrap else 1)", "tie_bits", QUEUE),
         ("a[key:] - b[key:]", "a[key:] - b[key:] - 1", QUEUE),
     ],
     "queue/root.py": [
