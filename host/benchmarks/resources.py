@@ -9,7 +9,7 @@ from spikeheap.benchmarks.designs import CORES, QUEUE_NAMES, ROUTED_CORES, ROUTE
 from spikeheap.flows import synth
 from spikeheap.flows.convert import Design
 from spikeheap.flows.memories import ram_shapes
-from spikeheap.rtl.lif.design import LifDesign
+from spikeheap.rtl.lif.design import ECPIX5, LifDesign
 from spikeheap.rtl.oscillator.design import CoreDesign
 from spikeheap.rtl.oscillator.paper.pe.design import BlockDesign
 
@@ -21,6 +21,7 @@ ROUTED: dict[str, figures.Routable] = {
     },
     **{f"Core, {CORES[name].neurons:,} neurons, {name}": CORES[name] for name in ROUTED_CORES},
     "LIF core, 4,096 neurons": LifDesign(neurons=4096),
+    "LIF core, 2^20 neurons, 4,096 lines": ECPIX5,
 }
 BLOCKS: dict[str, tuple[Design, tuple[int, int, int]]] = {
     # Each with the paper's flip-flops, LUTs and block RAMs.

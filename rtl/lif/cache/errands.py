@@ -9,7 +9,7 @@ from spikeheap.rtl.lif.cache.bundles import EVICT, Errand, Verdict
 from spikeheap.rtl.lif.parameters import Parameters
 
 RETRY_BITS = 9
-"""Once the FIFO is a quarter full, only checks of due keys and errands already begun can enter it."""
+"""Once the FIFO is a quarter full, only due keys and errands already begun can enter it."""
 
 
 @block
