@@ -35,10 +35,12 @@ def shq(
     cmd_op is 0 SET (insert, or change the key), 1 DELETE, 2 POP or 3 READ. Deleting an absent ID
     and popping an empty queue do nothing. Commands are taken while cmd_ready is high, and the
     top is valid while top_settled is. One clock of rst empties the queue.
+
+    `popped` reports each POP. The last two are for the scheduler: while `evict` is high, a SET of
+    an absent ID pops the top first; and `Shape` explains `stamp_bits`.
     """
     require_choice("layout", layout, LAYOUTS)
     require_choice("wrap", wrap, (False, True))
-    # For the scheduler: a SET of an absent ID pops the top first if `evict` is high.
     shape = Shape(id_bits=len(cmd.id), key_bits=len(cmd.key), wrap=wrap, stamp_bits=stamp_bits)
     require_same_widths(cmd, top=top, read=read, popped=popped)
     if not is_plain(rst):

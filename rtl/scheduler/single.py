@@ -33,7 +33,8 @@ def single(
     they are in the queue together.
     """
     stamp, key = sizes.arrival_bits, sizes.key_bits
-    cmd, top, read = (kind(id_bits=sizes.slot_bits, key_bits=1) for kind in (Command, Top, Read))
+    widths = {"id_bits": sizes.slot_bits, "key_bits": 1}
+    cmd, top, read = Command(**widths), Top(**widths), Read(**widths)
     cmd.key, top.key, read.key = bits(key), bits(key), bits(key)  # may be wider than a queue's
     waits, resumes, inserts, changes = bit(), bit(), bit(), bit()
     waiting, saved = bits(sizes.slot_bits), bits(key)

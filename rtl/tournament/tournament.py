@@ -37,6 +37,8 @@ def tournament(
     of a fixed number of clocks ago, and top_settled says that nothing has changed since. A POP
     holds cmd_ready low until the commands before it have reached the top. One clock of rst empties
     the queue, and cmd_ready stays low while the RAMs are swept.
+
+    `popped` reports each POP, and `subtree` shows the lowest entry of a part of the IDs.
     """
     require_choice("wrap", wrap, (False, True))
     require_same_widths(cmd, top=top, read=read, popped=popped, subtree=subtree)

@@ -20,7 +20,7 @@ _ROOM, _BUSY, _FOUND = 3, 1, 2
 @cocotb.parametrize(name=list(SCHEDULERS))
 async def requests_act_as_on_the_model(dut: Any, name: str) -> None:
     csrs, queues = Registers(await started(dut), name), SCHEDULERS[name].get("queues", 1)
-    model, handles = Scheduler(queues), []
+    model, handles = Scheduler(queues), list[int]()
     for op in [*[PUSH] * 7, *random.choices((PUSH, PUSH, POP, CANCEL, RERANK), k=30), *[POP] * 7]:
         queue, rank, data = random.randrange(queues), random.getrandbits(2), random.getrandbits(40)
         ticket = max(0, len(handles) - random.randint(1, 5))
