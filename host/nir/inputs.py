@@ -87,7 +87,8 @@ def _by_node(arrays: Any, nodes: Records) -> dict[str, Any]:
         return dict.fromkeys(nodes, arrays)
     if len(arrays) == len(nodes) == 1:
         return dict(zip(nodes, arrays.values(), strict=True))
-    if len(nodes) == 1 and nodes.keys().isdisjoint(arrays) and samples_in(arrays):
+    samples = nodes.keys().isdisjoint(arrays) and samples_in(arrays)
+    if len(nodes) == 1 and (samples or are_events(arrays)):
         return dict.fromkeys(nodes, arrays)
     if set(arrays) != set(nodes):
         raise InputError(

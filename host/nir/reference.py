@@ -137,7 +137,7 @@ def _evaluate(
         before, now = now, {}
         for name, node in nodes.items():
             if name in given:
-                still = step and np.array_equal(before[name], given[name][:, step])
+                still = step and all(map(np.array_equal, before[name], given[name][:, step]))
                 now[name] = before[name] if still else given[name][:, step]
                 continue
             arriving, *others = (

@@ -260,6 +260,8 @@ def unusual(p, kind):
     for field in sorted(vars(node)):
         if field.startswith(("tau", "v_", "threshold")):
             setattr(node, field, p.rng.choice(times if "tau" in field else levels, 4))
+    if hasattr(node, "v_threshold"):
+        node.v_threshold *= 1.01  # a rest exactly at the threshold is a matter of rounding
     return node
 
 
