@@ -83,6 +83,10 @@ def _finish_vhdl(text: str) -> str:
             lines.append(f'attribute ramstyle of {ram[1]}: signal is "no_rw_check";')
             lines.append(f"attribute no_rw_check of {ram[1]}: signal is true;")
         text = text[: rams[-1].end()] + "\n".join([*lines, text[rams[-1].end() :]])
+    # With std_logic_ports, MyHDL copies a port that nothing reads to a signal that it leaves out.
+    for copy in re.finditer(r"(?m)^(\w+_num) <= (?:un)?signed\(\w+\);\n", text):
+        if not re.search(rf"\b{copy[1]}:", text):
+            text = text.replace(copy[0], "")
     return _in_order(r"(?<=: process \()[^)]+", text)
 
 

@@ -167,9 +167,9 @@ def of_scheduler(queues: int) -> Iterator[Run]:
         partial(scheduler.model, design),
     )
     yield run("order, data, handles", model, "prove", SCHEDULER_DEPTH)
-    yield run("covers", partial(model, inside=False), "cover", SEARCH_CLOCKS)
+    yield run("covers", partial(model, only="*"), "cover", SEARCH_CLOCKS)
     for promise, (claim, fault) in _SCHEDULER_FAULTS.items():
-        faulty = partial(model, fault, inside=False)
+        faulty = partial(model, fault, only=promise)
         yield run(f"fault: {claim}", faulty, "bmc", SEARCH_CLOCKS, promise)
 
 

@@ -11,18 +11,19 @@ from spikeheap.tb.harness.simulator import Transform
 from spikeheap.tb.scheduler.contract import pop_clocks
 
 
-def model(design: SchedulerDesign, fault: Transform | None = None, *, inside: bool = True) -> Model:
-    """Without the invariants of its `inside`, a fault must show at the ports."""
+def model(design: SchedulerDesign, fault: Transform | None = None, *, only: str = "") -> Model:
+    """With `only`, there are no invariants, and a fault must break a promise of that name."""
     if design.place_bits != 2 or design.queues not in (1, 2) or design.wrap:
         raise ValueError("the proof is for one or two queues of up to four plain ranks")
     text = spoil_collisions(verilog(design).read_text()).replace("'bx", "$anyseq(32)")
     values = design.constants | {"SLOTS": 1 << design.slot_bits, "P": pop_clocks(design)}
     lines = [f"localparam {name} = {value};" for name, value in values.items()]
     lines.append(sources("scheduler"))
-    if inside:
+    if not only:
         lines += [*named(design, bind), sources("scheduler_inside")]
     whole = sources("claims") + with_lines(fault(text) if fault else text, lines)
-    return Model(whole, design.name, late="memory_map; opt -fast")
+    others = f"chformal -assert -remove c:* c:{only}.* %d; " if only else ""
+    return Model(whole, design.name, late=f"{others}memory_map; opt -fast")
 
 
 def bind(design: SchedulerDesign, top: Hardware) -> list[str]:

@@ -53,7 +53,10 @@ def test_large_sizes(name):
 
 @pytest.mark.parametrize(
     "name",
-    [name if name == "four" else pytest.param(name, marks=pytest.mark.long) for name in DESIGNS],
+    [
+        name if name in ("four", "least") else pytest.param(name, marks=pytest.mark.long)
+        for name in DESIGNS
+    ],
 )
 def test_the_vhdl_under_ghdl(name):
     run(DESIGNS[name], tests="random_traffic", env={"SCHEDULER_CLOCKS": "400"}, prepare=ghdl)

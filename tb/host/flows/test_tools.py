@@ -41,7 +41,14 @@ DESIGNS = {
     "lif-on-chip": LifDesign(neurons=100, synapses=1000),
     "lif-axi": LifDesign(),
 }
-LARGEST = {"queue-65536", "scheduler-4096", "scheduler-256-queues", "core-65536", "core-fast"}
+LARGEST = {
+    "queue-65536",
+    "scheduler-4096",
+    "scheduler-256-queues",
+    "tournament-subtrees",
+    "core-65536",
+    "core-fast",
+}
 
 SLANG_WAIVERS = {
     "shift-count-overflow": "level 1 has one pair of nodes, so its address is an ID shifted to 0",
