@@ -2,8 +2,11 @@
 
 import json
 import random
+from contextlib import closing
 from dataclasses import replace
+from unittest import mock
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -11,7 +14,10 @@ import spikeheap.pynn as sim
 from spikeheap.cli import main
 from spikeheap.links.soc import link as soc_link
 from spikeheap.links.soc import mailbox
+from spikeheap.links.soc.etherbone import Etherbone
 from spikeheap.rtl.lif.design import ECPIX5
+from spikeheap.rtl.lif.register_map import IDENTITY, Register
+from spikeheap.settings import network_address
 from spikeheap.tb.connectome.example import EDGES, TASTE_FILE
 from spikeheap.tb.harness.simulator import chosen_seed
 from spikeheap.tb.litex.faults import Faulty
@@ -90,12 +96,12 @@ def test_a_connectome_over_bad_ethernet(board, capsys, tmp_path, monkeypatch):
 
 @on_the_board
 def test_the_next_experiment_loads_no_synapse(board, capsys, tmp_path, monkeypatch):
-    keep, load, loaded = soc_link.SocLink.keep, soc_link.SocLink._load, []
+    keep, loaded = soc_link.SocLink.keep, []
 
     def counted(link, address, words):
-        monkeypatch.setattr(link, "_load", lambda *what: loaded.append(load(link, *what)))
-        keep(link, address, words)
-        del link._load
+        with mock.patch.object(link, "_load", wraps=link._load) as load:
+            keep(link, address, words)
+        loaded.extend(load.call_args_list)
 
     monkeypatch.setattr(soc_link.SocLink, "keep", counted)
     with board.ethernet() as port:
@@ -134,3 +140,12 @@ def test_the_core_keeps_to_its_part_of_the_memory(board):
     with board.ethernet() as port:
         script("board", port=port)
     assert [board.cell(address).value for address in range(0, BASE, 1 << 10)] == before
+
+
+@pytest.mark.parametrize("board", [USERS], ids=["users"], indirect=True)
+def test_the_cores_registers_are_on_the_bus(board):
+    with board.ethernet() as port, closing(Etherbone(*network_address(port))) as bridge:
+        bridge.write(0x9400_0000 + Register.UNTIL.address, np.array([77]))
+        words = bridge.read(0x9400_0000, 8, tag=0, seconds=60)
+        assert (words[0], words[1], words[7]) == (IDENTITY, 1024, 77)
+        assert soc_link.SocLink(bridge).read(Register.UNTIL.address, 1) == 77
