@@ -197,6 +197,7 @@ class Keys:
 
     def __init__(self, p: Parameters) -> None:
         self.forecast, self.due = Forecast(p.queued), Offer(p.queued)
+        self.order = Forecast(p.queued)
         self.replaced = bits(KEY_BITS + 1)  # beside an order: the key before, under its valid bit
 
 

@@ -190,7 +190,7 @@ def _queues(
     detour: int,
 ) -> Hardware:
     """All from the forecasts on."""
-    order, compared, stale = b.Forecast(p), bits(KEYS_CLOCKS - 1), bit()
+    order, compared, stale = ends.order, bits(KEYS_CLOCKS - 1), bit()
     stages = PREDICTOR_CLOCKS + KEYS_CLOCKS
     under_way, old, slack = bits(stages), bits(stages), RESULT + stages + 2 + detour
     chain = [(lanes, ends.due), *((b.Lanes(), b.Offer(p)) for _ in queues)]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from spikeheap.flows.convert import verilog
 from spikeheap.rtl.common.signals import Hardware, bit
+from spikeheap.rtl.lif.bundles import Forecast
 from spikeheap.rtl.lif.cache.bundles import ENTRY_BITS, Errand, Release, Sweep, Verdict, set_bits
 from spikeheap.rtl.lif.cache.directory import directory
 from spikeheap.rtl.lif.cache.locks import Locks
@@ -19,12 +20,12 @@ class DirectoryDesign(Parameters):
     name: str = "directory"
 
     def elaborate(self) -> Hardware:
-        given = Sweep(self), Errand(self), bit(), Release(), Release()
+        given = Sweep(self), Errand(self), bit(), Forecast(self.queued), Release(), Release()
         return directory(bit(), bit(), *given, Verdict(self), Locks(self), bit(), p=self)
 
 
 def model(design: DirectoryDesign, fault: Transform | None = None) -> Model:
-    """Both RAMs keep only the set of the neuron that is followed."""
+    """The RAMs keep only the set of the neuron that is followed."""
     text, (rams, lines) = verilog(design).read_text(), named(design, bind)
     text = with_one_word_rams(fault(text) if fault else text, dict.fromkeys(rams, "its_set"))
     return Model(sources("claims", "axi", "directory") + with_lines(text, lines), design.name)

@@ -56,6 +56,15 @@ def every_line_has_a_key(bench: Bench, rng: Random) -> None:
 
 
 @case
+def keyed_neurons_keep_their_slots(bench: Bench, rng: Random) -> None:
+    """Four drift towards a distant threshold, while many others pass through the cache."""
+    network = quantise(Cells(count=40, drive=1e-3 * (np.arange(40) < 4), threshold=1))
+    driver = CheckedDriver(bench, network)
+    driver.advance(2, network.inputs(2, np.arange(4, 40), POTENTIAL, 0.1))
+    assert driver.scoreboard.seen["eviction"] == 24 and not driver.scoreboard.seen["parked"]
+
+
+@case
 def all_fire_at_once(bench: Bench, rng: Random) -> None:
     """More than the ripe list and the wheel hold on the chip, while the stream is blocked."""
     cells, connections = volley(64, 1, fan_out=2, refractory=20)

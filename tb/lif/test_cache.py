@@ -16,7 +16,7 @@ BENCH = "spikeheap.tb.lif.bench_cache"
 SMALLEST = LifDesign(neurons=64, cache=16, classes=4, pending=256)
 GROUPS = {
     "mixed": ("every_kind", 4904),
-    "keys": ("every_line", 3843),
+    "keys": ("every_line|keyed_neurons", 3843),
     "volley": ("all_fire", 7205),
     "sums": ("sums_outlast|ends_of", 4623),
     "strides": ("strides_amid", 4360),

@@ -19,8 +19,9 @@ FAULTS = {
     "lif/cache/port.py": [("asking & ~(asking - 1)", "asking", KEYS)],
     "lif/cache/directory.py": [
         ("elif evictable and lock.room:", "elif lock.room:", MIXED),
-        ("written if collided else read", "read", SUMS),
+        ("spared.next = used | keyed\n", "spared.next = used\n", MIXED),
     ],
+    "lif/cache/marks.py": [("written if collided else read", "read", SUMS)],
     "lif/cache/locks.py": [
         ("lock.filling | lock.saving", "lock.filling", MIXED),
         (" or (verdict.claims and claimed_set == lock.set)", "", KEYS),

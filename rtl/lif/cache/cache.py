@@ -120,7 +120,10 @@ def cache(
             clk, clear, issued, verdict, wake, flushing, stalled, errand, many_retries, retrying,
             p=p,
         ),
-        directory(clk, clear, sweep, errand, evictable, filled, saved, verdict, lock, looking, p=p),
+        directory(
+            clk, clear, sweep, errand, evictable, pipeline.keys.order, filled, saved, verdict, lock,
+            looking, p=p,
+        ),
         fetcher(
             clk, clear, trial, verdict, unread, vacant, *clients.lines, slots, replay, filled.valid,
             p=p,

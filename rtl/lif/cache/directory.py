@@ -5,8 +5,10 @@ from myhdl import always, always_comb, block, concat, downrange
 from spikeheap.rtl.common.plumbing import Delays, bitwise_or, delays, gather, scatter
 from spikeheap.rtl.common.ram import WritePort, ram
 from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
+from spikeheap.rtl.lif.bundles import Forecast
 from spikeheap.rtl.lif.cache.bundles import EVICT, Errand, Release, Sweep, Verdict, set_bits
 from spikeheap.rtl.lif.cache.locks import Locks, locks
+from spikeheap.rtl.lif.cache.marks import key_marks, marks
 from spikeheap.rtl.lif.parameters import WAY_BITS, Parameters
 
 LOOKUP_CLOCKS = 3
@@ -21,6 +23,7 @@ def directory(
     sweep: Sweep,
     errand: Errand,
     evictable: Wire,
+    change: Forecast,
     filled: Release,
     saved: Release,
     verdict: Verdict,
@@ -35,10 +38,10 @@ def directory(
     slot is `filled` and its tenant `saved`, so no errand acts on tags that are out of date. A
     placed errand heeds no lock, unless it is to EVICT: none may come while it is `evictable`.
     """
-    low, later = set_bits(p), Delays()
+    low, later, keyed, spared = set_bits(p), Delays(), bits(WAYS), bits(WAYS)
     tag_bits, sets = p.neuron_bits - low, 1 << low
     address, row, used = bits(low), bits(WAYS * (tag_bits + 1)), bits(WAYS)
-    tags, marks = WritePort(sets, len(row)), WritePort(sets, WAYS)
+    tags, uses = WritePort(sets, len(row)), WritePort(sets, WAYS)
     reads, news, terms = (tuple(bits(tag_bits + 1) for _ in range(WAYS)) for _ in range(3))
     found, taken = (tuple(bit() for _ in range(WAYS)) for _ in range(2))
     hits, full, chosen, choice, wanted = (*(bits(WAYS) for _ in range(4)), bits(tag_bits))
@@ -49,6 +52,7 @@ def directory(
     neuron, kind, placed = (later(x, 2) for x in (errand.neuron, errand.kind, errand.placed))
     lock_set = later(address, 2, lock.set)
     own_set, own_neuron, own_used = later(lock_set, 1), later(neuron, 1), later(used, 1)
+    all_spared = bit()
     written_set, shared = later(own_set, 1), min(low, tag_bits)
     later(kind, 1, verdict.kind)
     later(placed, 1, verdict.placed)
@@ -65,19 +69,28 @@ def directory(
         tags.enable.next = claimed or sweep.valid
         tags.address.next = sweep.index if sweep.valid else written_set
         tags.data.next = 0 if sweep.valid else changed
-        marks.enable.next = marked or sweep.valid
-        marks.address.next = sweep.index if sweep.valid else written_set
-        marks.data.next = 0 if sweep.valid else new_marks
+        uses.enable.next = marked or sweep.valid
+        uses.address.next = sweep.index if sweep.valid else written_set
+        uses.data.next = 0 if sweep.valid else new_marks
+
+    @always_comb
+    def spare() -> None:
+        # An empty slot, or else one without a key that has had no hit since all last had one.
+        if full != ALL:
+            spared.next = full
+        elif used | keyed != ALL:
+            spared.next = used | keyed
+        else:
+            spared.next = keyed
 
     @always_comb
     def choose() -> None:
-        # An empty slot, or else one that has had no hit since all last had one.
         if placed:
             choice.next = 1 << wanted[WAY_BITS:]
         else:
             choice.next = 1
             for n in downrange(WAYS):
-                if not full[n] or (full == ALL and not used[n]):
+                if not spared[n]:
                     choice.next = 1 << n
 
     @always_comb
@@ -116,6 +129,7 @@ def directory(
     def step() -> None:
         under_way.next = under_way << 1 | errand.valid
         chosen.next = choice
+        all_spared.next = used | keyed == ALL
         verdict.occupied.next = full & choice != 0 if placed else full == ALL
         willing.next = not placed
         evicting.next = kind == EVICT
@@ -124,7 +138,7 @@ def directory(
         if verdict.hit:
             new_marks.next = own_used | place
         else:
-            new_marks.next = 0 if own_used == ALL else own_used & ~chosen
+            new_marks.next = 0 if all_spared else own_used & ~chosen
         if rst:
             under_way.next = 0
             claimed.next = False
@@ -136,7 +150,8 @@ def directory(
     ]
     return (
         ram(clk, tags, address, row),
-        _marks(clk, marks, address, used),
+        marks(clk, uses, address, used),
+        key_marks(clk, sweep, change, address, keyed),
         scatter(row, reads),
         gather(news, changed),
         gather(found, hits),
@@ -146,6 +161,7 @@ def directory(
         delays(clk, later),
         ways,
         wires,
+        spare,
         choose,
         judge,
         encode,
@@ -184,17 +200,3 @@ def _way(
         new.next = newcomer if chosen[n] else judged
 
     return wires, step
-
-
-@block
-def _marks(clk: Wire, write: WritePort, address: Wire, used: Wire) -> Hardware:
-    """Two clocks later, a bit for each slot that has had a hit. A mark may be lost."""
-    read, written, collided = bits(WAYS), bits(WAYS), bit()
-
-    @always(clk.posedge)
-    def bypass() -> None:
-        collided.next = write.enable and write.address == address
-        written.next = write.data
-        used.next = written if collided else read
-
-    return ram(clk, write, address, read), bypass

@@ -46,7 +46,7 @@ def fetcher(
     pipeline will not write in the next clock.
     """
     new, oldest, width = Miss(p), Miss(p), sum(map(len, replay.whole))
-    claim, entering, offered = bits(width), bits(width), bits(width)
+    claim, entering, offered, repeating = bits(width), bits(width), bits(width), bit()
     working, asked_working, asked, again, stale = bit(), bit(), bits(p.neuron_bits), bit(), bit()
     misses, asks, lines = (
         Buffer(width),
@@ -56,7 +56,6 @@ def fetcher(
 
     @always_comb
     def wires() -> None:
-        again.next = lines.valid and stale and not verdict.claims
         misses.arriving.next = entering
         asks.push.next = misses.push
         chunk.valid.next = asks.valid
@@ -72,18 +71,30 @@ def fetcher(
 
     @always(clk.posedge)
     def step() -> None:
-        misses.push.next = verdict.fetches or again
-        entering.next = claim if verdict.claims else misses.head
+        again.next = lines.valid and stale and not (again or repeating or replay.valid)
+        if not verdict.claims:
+            repeating.next = False
+        if again:
+            repeating.next = True
+        misses.push.next = verdict.fetches or (repeating and not verdict.claims)
+        entering.next = claim if verdict.claims else offered
         working.next = verdict.claims
         slots.filling.next = False
-        if lines.valid and not (stale or slots.filling) and (replayed or not replay.valid):
+        if (
+            lines.valid
+            and not (stale or slots.filling or repeating)
+            and (replayed or not replay.valid)
+        ):
             slots.filling.next = vacant and not unread[oldest.entry]
         if replayed:
             replay.valid.next = False
         if slots.filling:
             replay.valid.next = True
+        if slots.filling or again:
             offered.next = misses.head
         if rst:
+            again.next = False
+            repeating.next = False
             misses.push.next = False
             slots.filling.next = False
             replay.valid.next = False
