@@ -23,7 +23,7 @@ def load(given: Any) -> Any:
     given = _read(Path(given)) if isinstance(given, str | os.PathLike) else given
     if type(given).__name__ != "NIRGraphData":
         return given
-    found = {}
+    found: dict[str, Any] = {}
     for name, node in given.nodes.items():
         inner = load(node)
         found |= (

@@ -63,8 +63,10 @@ def compare(graph: Graph, name: str, found: NDArray[Any], expected: NDArray[Any]
         index = tuple(map(int, np.unravel_index(element, graph.nodes[name].shape)))
         values = float(found[place]), float(expected[place]) + 0  # Sinabs has -0
         first = Difference(int(sample), int(step), index, *values)
-    counts = (int(expected.sum(dtype=float)), int(distances.sum())) if spiking else (None, None)
-    return Comparison(*counts, float(distances.max(initial=0)), first)
+    error = float(distances.max(initial=0))
+    if not spiking:
+        return Comparison(None, None, error, first)
+    return Comparison(int(expected.sum(dtype=float)), int(distances.sum()), error, first)
 
 
 def result_node(graph: Graph) -> str | None:

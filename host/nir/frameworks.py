@@ -125,7 +125,7 @@ class SnnTorch(Framework):
 
     def step(self, record: Record, each: Each, dt: float) -> Step:
         step = super().step(record, each, dt)
-        return step._replace(gain=np.where(abs(step.gain - 1) < ROUNDING, 1.0, step.gain))
+        return step._replace(gain=np.where(np.abs(step.gain - 1) < ROUNDING, 1.0, step.gain))
 
     def _lost(self, record: Record, field: str, tau: Floats, dt: float) -> Floats:
         return 1 - _clamped(record, field, tau, dt)
@@ -143,7 +143,7 @@ class Norse(Framework):
             for name, r in records.items()
         }
         least = min((tau.min() for node in times.values() for tau in node.values()), default=dt)
-        factor = next((f for f in (1, dt, 1e-3) if least >= f * dt * (1 - ROUNDING)), 1)
+        factor = next((f for f in (1.0, dt, 1e-3) if least >= f * dt * (1 - ROUNDING)), 1)
         if factor != 1:
             log.info(
                 "the time constants are below dt, so they are read as Norse 1.1.0's "

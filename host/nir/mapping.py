@@ -143,10 +143,11 @@ def map_graph(
             nodes[name] = _with_twins(node)
             signals[name] = signals[name].through(Matrix(sparse.vstack((same, same))))
         elif node.firing.reset is Reset.HELD and node.eager.any():  # these never leave 0
-            signals[name] = signals[name].through(diagonal(1.0 * ~node.eager))
+            signals[name] = signals[name].through(diagonal(np.where(node.eager, 0.0, 1.0)))
     ids = _number(nodes, inputs)
     spiking = {name for name in ids if name in inputs or nodes[name].fires}
-    layers, synapses = {}, []
+    layers: dict[str, Layer] = {}
+    synapses: list[tuple[NDArray[Any], ...]] = []
     for name, decays in _decays(nodes, classes).items():
         layer = _layer(nodes[name], ids[name], shown[name], decays, signals[name], timing)
         for (source, steps), matrix in signals[name].terms.items():

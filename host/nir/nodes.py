@@ -212,7 +212,7 @@ def _dense(record: Record, arriving: Shape, _reading: Reading) -> Node:
         )
     shape = (*blocks, outputs)
     if weight.size >= LARGE and np.asarray(as_numbers(record.fields["weight"])).dtype == np.float32:
-        weight = weight.astype(np.float32)  # type: ignore[assignment]
+        weight = weight.astype(np.float32)
     return Dense(
         shape,
         np.broadcast_to(weight.reshape(-1, outputs, inputs), (prod(blocks), outputs, inputs)),

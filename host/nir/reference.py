@@ -18,6 +18,8 @@ from spikeheap.spread import Spread
 
 VALUES = 1 << 19
 """Samples run together until a step has so many values."""
+MOST_SPIKES = 32767
+"""What a trace can count for one neuron and step."""
 
 Traces = dict[str, NDArray[Any]]
 """By node: (samples, steps, elements)."""
@@ -105,7 +107,7 @@ class _Cells:
         spikes = fired = v > threshold if firing.strict else v >= threshold
         if firing.several:
             base = node.reset if firing.reset is Reset.VALUE else 0
-            spikes = np.maximum(np.floor((v - base) / (threshold - base)), 0)
+            spikes = np.clip(np.floor((v - base) / (threshold - base)), 0, MOST_SPIKES)
         if firing.reset is Reset.VALUE:
             np.putmask(v, fired, node.reset)
         elif firing.reset in (Reset.SUBTRACT, Reset.DOUBLED):

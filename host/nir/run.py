@@ -30,7 +30,7 @@ from spikeheap.nir.inputs import Inputs, read_inputs
 from spikeheap.nir.mapping import Program, map_graph
 from spikeheap.nir.read import read_graph
 from spikeheap.nir.reading import read_as
-from spikeheap.nir.reference import Reference, Traces, outputs_of, run_reference
+from spikeheap.nir.reference import MOST_SPIKES, Reference, Traces, outputs_of, run_reference
 from spikeheap.nir.samples import Batch, OutOfRange, batches_on
 from spikeheap.settings import Options, check_engine
 from spikeheap.spread import Spread, check_spread
@@ -143,11 +143,11 @@ def run_graph(
     check_spread(jobs, None)
     if engine == "board" and jobs != 1:
         raise InputError("a board runs one sample at a time, so leave out jobs")
-    records, edges = read_graph(graph)
-    check_kinds(records)
+    stored, edges = read_graph(graph)
+    check_kinds(stored)
     settings = {"reset_delay": reset_delay, "single_spike": single_spike, "floor": floor}
     reading, records, edges = read_as(
-        records, edges, framework, dt, reset=reset, readout=readout, **settings
+        stored, edges, framework, dt, reset=reset, readout=readout, **settings
     )
     binning = Binning(bin_width, sensor_size, reading.dt)
     given = read_inputs(inputs, records, edges, sample_axis, reading.framework, binning)
@@ -225,6 +225,10 @@ def _reference(graph: Graph, given: Inputs, jobs: int) -> Reference:
     for name, peaks in reference.peaks.items():
         if not (peaks < 1e200).all():
             raise InputError(f"node {name!r}: its potential overflows even in floating point")
+        if graph.neurons[name].firing.several and reference.traces[name].max() == MOST_SPIKES:
+            raise InputError(
+                f"node {name!r}: a neuron fires {MOST_SPIKES:,} times or more in a step"
+            )
         given.blank_ends(reference.traces[name])
     silent = [
         n for n, node in graph.neurons.items() if node.fires and not reference.traces[n].any()

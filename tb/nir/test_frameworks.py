@@ -212,6 +212,7 @@ def test_without_a_framework_a_notice_names_the_option(case, capsys):
         ("norse_lif", {"readout": "output"}, "readout names 'output'"),
         ("norse_lif", {"single_spike": "1"}, "single_spike must be True or False"),
         ("sinabs_iaf", {"floor": np.nan}, "floor must be a number"),
+        ("sinabs_iaf", {"inputs": np.full((3, 16, 64), 1e5)}, "32,767 times or more in a step"),
         ("sinabs_iaf", {"reset": "none"}, "several spikes in a step need a reset"),
         ("spikingjelly_lif", {"dt": 1}, "dt is 1, but SpikingJelly uses 0.0001 by default"),
         ("snntorch_readout", {"readout": False}, "but the node gives spikes; for potentials"),

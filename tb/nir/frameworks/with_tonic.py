@@ -15,7 +15,7 @@ def main() -> None:
         events = np.zeros(300, kind)
         events["t"] = np.sort(rng.integers(12, 107, len(events))) * 100
         for field, size in zip("xyp", sensor, strict=True):
-            if field in kind.names:
+            if field in (kind.names or ()):
                 events[field] = rng.integers(size, size=len(events)) if size > 1 else 1
         arrays[name] = events
         arrays[f"{name}_frames"] = ToFrame(sensor, time_window=1000)(events.copy())
