@@ -15,17 +15,17 @@ from spikeheap.tb.harness.simulator import simulate
 BENCH = "spikeheap.tb.lif.bench_cache"
 SMALLEST = LifDesign(neurons=64, cache=16, classes=4, pending=256)
 GROUPS = {
-    "mixed": ("every_kind", 4904),
-    "keys": ("every_line|keyed_neurons", 3843),
-    "volley": ("all_fire", 7205),
-    "sums": ("sums_outlast|ends_of", 4623),
-    "strides": ("strides_amid", 4360),
-    "chunks": ("long_chunks", 2545),
-    "trials": ("trials_and", 3350),
-    "faults": ("errors_of|a_burst_cut|a_reset_of", 2985),
-    "clear": ("clear_amid", 733),
+    "mixed": ("every_kind", 5281),
+    "keys": ("every_line|keyed_neurons", 4736),
+    "volley": ("all_fire", 7206),
+    "sums": ("sums_outlast|ends_of", 4450),
+    "strides": ("strides_amid", 4297),
+    "chunks": ("long_chunks", 2547),
+    "trials": ("trials_and", 3431),
+    "faults": ("errors_of|a_burst_cut|a_reset_of", 2920),
+    "clear": ("clear_amid", 836),
 }
-PORTS = {(64, None): 488, (256, None): 488, (512, 16): 2574}
+PORTS = {(64, None): 488, (256, None): 488, (512, 16): 2648}
 PORT, RING, MILLION = "at_a_base", "too_many", "the_last_of"
 
 
