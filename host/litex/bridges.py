@@ -29,6 +29,9 @@ def add_bridges(
     soc.ethcore = LiteEthUDPIPCore(
         phy, MAC, ip, soc.sys_clk_freq, dw=32, with_ip_broadcast=False, with_sys_datapath=True
     )
+    receiving = soc.ethcore.mac.core.rx_datapath  # its chain of `ready` is too long for 75 MHz
+    receiving.cut = stream.Buffer(soc.ethcore.mac.core.source.description, pipe_ready=True)
+    receiving.pipeline.insert(-1, receiving.cut)
     soc.etherbone = _Etherbone(soc.ethcore.udp.crossbar.get_port(ETHERBONE_PORT, dw=32))
     soc.bus.add_master("etherbone", soc.etherbone.bus)
 
