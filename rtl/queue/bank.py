@@ -6,7 +6,8 @@ from spikeheap.rtl.common.ram import WritePort, ram
 from spikeheap.rtl.common.signals import Hardware, Wire, address_bits, bit, bits
 from spikeheap.rtl.queue.joint import Joint
 
-_LUT_RAM_WORDS = 16
+_LUT_RAM_WORDS = 32
+"""Yosys makes no block RAM of so few."""
 
 
 class Writes:
