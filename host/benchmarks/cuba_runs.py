@@ -90,7 +90,7 @@ def on_engine(engine: str, neurons: int, ms: float, repeats: int, folder: Path) 
     ends: dict[str, Any] = {
         name: np.array(each._synapses()[:2]) for name, each in projections.items()
     }
-    fan_out = sum(np.bincount(each[0], minlength=neurons) for each in ends.values())
+    fan_out = np.bincount(np.hstack([each[0] for each in ends.values()]), minlength=neurons)
     figures["events"] = fan_out[np.asarray(ids, int)].sum()
     np.savez(folder / f"{engine}.npz", **figures, **(traffic._asdict() if traffic else {}))
     np.savez(folder / "network.npz", v=cells.initial_values["v"].evaluate(), **ends)

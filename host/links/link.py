@@ -41,7 +41,7 @@ class Link(Protocol):
         """Put words in the memory that the core's AXI4 master reads, from byte `address` on."""
 
     def keep(self, address: int, words: Words) -> None:
-        """`store` words that the core never writes. A link may skip those that are there already."""
+        """`store` words that the core never writes. A link may skip those already there."""
 
     def fetch(self, address: int, count: int) -> Words:
         """Read `count` words of that memory. What was never written there is garbage."""

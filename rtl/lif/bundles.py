@@ -213,6 +213,8 @@ class Pipeline:
 class Issue:
     """The issuer's ends. Without a cache between them, they are those of the `pipeline`."""
 
+    held: Wire
+
     def __init__(self, p: Parameters, pipeline: Pipeline) -> None:
         self.issuing, self.op, self.result = pipeline.issuing, pipeline.op, pipeline.result
         self.due, self.lanes, self.held = pipeline.keys.due, pipeline.lanes, False

@@ -64,6 +64,9 @@ class Chip(Home):
 class Memory(Home):
     """Behind a cache, which must be empty when neurons are loaded or read."""
 
+    _lines: Words
+    """The first lines, as memory has them."""
+
     def __init__(self, control: Control, core: Parameters) -> None:
         super().__init__(control, core)
         self._trial = 0
@@ -113,7 +116,7 @@ class Memory(Home):
         lines = np.empty((len(self._lines), 2, WORDS), np.uint32)
         for run in runs(neurons, _NEAR):
             address = self._address(2 * LINE_WORDS * run.start)
-            lines[run].flat = self._link.fetch(address, lines[run].size)
+            lines[run] = self._link.fetch(address, lines[run].size).reshape(-1, 2, WORDS)
         return image.with_state(records, lines[neurons], self._trial)
 
     def _store(self, word: int, words: Ints | Words) -> None:
