@@ -17,7 +17,7 @@ FAULTS = {
         ("0 if blank else word", "1 if blank else word", BENCH),
     ],
     "mailbox/porter.py": [
-        ("and flying != FLYING ", "and flying != FLYING + 1 ", BENCH),
+        ("and flying != FLYING ", "", BENCH),
         ("lane == lanes - 1 or left == 1", "lane == lanes - 1", BENCH),
         ("skipped.next = offset", "skipped.next = 0", BENCH),
     ],
