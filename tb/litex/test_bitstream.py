@@ -148,7 +148,7 @@ def test_another_boards_memory_takes_the_core_but_its_stock_etherbone_does_not()
 
     with pytest.raises(InputError, match="buffer_depth=256"):
         add_lif(BaseSoC(with_etherbone=True))
-    add_lif(soc := BaseSoC(), LifDesign(neurons=64, cache=16))
+    add_lif(soc := BaseSoC(cpu_type=None), LifDesign(neurons=64, cache=16))
     soc.finalize()
     text = soc.platform.get_verilog(soc).main_source
     assert "lif_core lif_core(" in text and soc.lif.core.design.memory_bits == 128
