@@ -28,4 +28,4 @@ def add_engine(add: Any, default: str) -> None:
         help="verilator: ideal answers in 20 clocks; ddr3 is LiteDRAM with the ECPIX-5's chip, "
         "and the core that fits that board (default %(default)s)",
     )
-    add("--port", metavar="DEVICE", help="board: its serial device")
+    add("--port", metavar="DEVICE", help="board: its serial device or IP address")

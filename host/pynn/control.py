@@ -30,7 +30,7 @@ def setup(
 
     `max_delay`: the longest delay that a synapse may have.
     `engine`: "cpu" (the default), "golden", "icarus", "verilator" or "board".
-    `port`: the board's serial device.
+    `port`: the board's serial device or IP address.
     `check`: whether the engine "verilator" compares itself with the golden model (it does).
     `memory`: what the engine "verilator" keeps the network in: "ideal" (the default) or "ddr3".
     `rng_seed`: the seed of the Poisson sources.
@@ -52,7 +52,9 @@ def setup(
     check, memory = bool(extra_params.get("check", True)), extra_params.get("memory", "ideal")
     options = Options(port=port and str(port), check=check, memory=memory)
     if engine == "board" and not options.port:
-        raise InputError('the engine board needs its serial device, as in port="/dev/ttyUSB0"')
+        raise InputError(
+            'the engine board needs its serial device or IP address, as in port="/dev/ttyUSB0"'
+        )
     check_engine(engine, options)
     seed = next((extra_params[name] for name in _SEEDS if extra_params.get(name) is not None), 42)
     if np.asarray(seed).dtype.kind not in "iu" or np.any(np.asarray(seed) < 0):

@@ -77,6 +77,13 @@ def all_fire_at_once(bench: Bench, rng: Random) -> None:
 
 
 @case
+def repeating_neurons_lose_their_slots(bench: Bench, rng: Random) -> None:
+    cells = Cells(count=20, decay=0, drive=2.5, threshold=1, repeating=True, reach=8)
+    driver = CheckedDriver(bench, quantise(cells))
+    assert len(driver.advance(1).spikes) == 40 and driver.scoreboard.seen["evicted while ripe"] > 8
+
+
+@case
 def sums_outlast_an_eviction(bench: Bench, rng: Random) -> None:
     """In the middle of the tick each is far beyond 32 bits."""
     driver = CheckedDriver(bench, quantise(Cells(count=27, decay_e=1, decay_i=1)))
@@ -132,6 +139,7 @@ def trials_and_updates(bench: Bench, rng: Random) -> None:
     driver.reset(network)
     assert len(first) and np.array_equal(driver.advance(6).spikes, first)
 
+    driver.state()  # so memory has working lines, which the next trial must pass over
     network.records["refractory"][3] += 1
     with mock.patch.object(bench, "store", wraps=bench.store) as store:
         driver.reset(changed=[3])

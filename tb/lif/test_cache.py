@@ -21,9 +21,9 @@ GROUPS = {
     "sums": ("sums_outlast|ends_of", 4450),
     "strides": ("strides_amid", 4297),
     "chunks": ("long_chunks", 2547),
-    "trials": ("trials_and", 3431),
+    "trials": ("trials_and", 3702),
     "faults": ("errors_of|a_burst_cut|a_reset_of", 2920),
-    "clear": ("clear_amid", 836),
+    "clear": ("clear_amid|repeating_neurons", 1678),
 }
 PORTS = {(64, None): 488, (256, None): 488, (512, 16): 2648}
 PORT, RING, MILLION = "at_a_base", "too_many", "the_last_of"

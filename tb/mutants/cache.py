@@ -26,11 +26,11 @@ FAULTS = {
         ("lock.filling | lock.saving", "lock.filling", MIXED),
         (" or (verdict.claims and claimed_set == lock.set)", "", KEYS),
     ],
-    "lif/cache/errands.py": [("own.valid or not retries.empty", "own.valid", KEYS)],
+    "lif/cache/errands.py": [("own.valid or not retries.empty", "own.valid", VOLLEY)],
     "lif/cache/fetcher.py": [("stamped != trial[TRIAL_BITS:]", "stamped == 0", TRIALS)],
     "lif/cache/lines.py": [
         ("guards >> GUARD if working", "guards if working", SUMS),
-        ("hold[LISTED]", "hold[LISTED] and not working", MIXED),
+        ("hold[LISTED]", "hold[LISTED] and not working", CLEAR),
     ],
     "lif/cache/evictor.py": [("clocks=RESULT - 1", "clocks=2", SUMS)],
     "lif/cache/keeper.py": [("evicting or forecast.kind == CHECK", "evicting", MIXED)],
