@@ -84,6 +84,13 @@ def repeating_neurons_lose_their_slots(bench: Bench, rng: Random) -> None:
 
 
 @case
+def a_check_takes_a_key_away(bench: Bench, rng: Random) -> None:
+    """The current has faded by then."""
+    driver = CheckedDriver(bench, quantise(Cells(count=1, decay=0.5, threshold=1, excitatory=0.9)))
+    assert not len(driver.advance(5).spikes) and driver.scoreboard.seen["check"]
+
+
+@case
 def sums_outlast_an_eviction(bench: Bench, rng: Random) -> None:
     """In the middle of the tick each is far beyond 32 bits."""
     driver = CheckedDriver(bench, quantise(Cells(count=27, decay_e=1, decay_i=1)))
@@ -190,13 +197,14 @@ def clear_amid_misses(bench: Bench, rng: Random) -> None:
 
 @case
 def too_many_for_the_ring(bench: Bench, rng: Random) -> None:
-    """For a core with a ring of 16."""
+    """For a core with a ring of 32."""
     network = quantise(Cells(count=2), Connections(source=0, target=1, weight=0.1, delay=3))
     driver = CheckedDriver(bench, network)
-    driver.advance(3, [(0, 0, SPIKE, 0)] * 40)
+    bench.memory.write_delay = lambda: 100  # longer than a spike stays in the ring
+    driver.advance(3, [(0, 0, SPIKE, 0)] * 32)
     driver.reset()
     bench.scoreboard = None
-    assert "more than 16 spikes" in failure(driver, 3, [(0, 0, SPIKE, 0)] * 60)
+    assert "more than 32 spikes" in failure(driver, 3, [(0, 0, SPIKE, 0)] * 70)
 
 
 @case

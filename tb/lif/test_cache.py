@@ -23,9 +23,9 @@ GROUPS = {
     "chunks": ("long_chunks", 2547),
     "trials": ("trials_and", 3702),
     "faults": ("errors_of|a_burst_cut|a_reset_of", 2920),
-    "clear": ("clear_amid|repeating_neurons", 1678),
+    "clear": ("clear_amid|repeating_neurons|a_check_takes", 1796),
 }
-PORTS = {(64, None): 488, (256, None): 488, (512, 16): 2648}
+PORTS = {(64, None): 488, (256, None): 488, (512, 16): 2742}
 PORT, RING, MILLION = "at_a_base", "too_many", "the_last_of"
 
 
@@ -41,7 +41,7 @@ def test_the_smallest_cache(group):
 @pytest.mark.parametrize(("bits", "cache"), PORTS)
 def test_the_port(bits, cache):
     design = LifDesign(neurons=32, classes=1, queues=1, cache=cache, memory_bits=bits, burst=4)
-    run(replace(design, pending=16), f"{PORT}|{RING}" if cache else PORT, PORTS[bits, cache])
+    run(replace(design, pending=32), f"{PORT}|{RING}" if cache else PORT, PORTS[bits, cache])
 
 
 @pytest.mark.long

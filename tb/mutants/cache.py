@@ -33,13 +33,13 @@ FAULTS = {
         ("hold[LISTED]", "hold[LISTED] and not working", CLEAR),
     ],
     "lif/cache/evictor.py": [("clocks=RESULT - 1", "clocks=2", SUMS)],
-    "lif/cache/keeper.py": [("evicting or forecast.kind == CHECK", "evicting", MIXED)],
+    "lif/cache/keeper.py": [("evicting or forecast.kind == CHECK", "evicting", CLEAR)],
     "lif/cache/parking.py": [
         (" and unanswered == 0", "", KEYS),
         ("note.valid.next = soonest != NONE", "note.valid.next = False", KEYS),
     ],
     "lif/cache/ripening.py": [("RESET_WORD // 2", "RESET_WORD // 2 + 4", MIXED)],
-    "lif/cache/spill.py": [("asked != answered and", "asked != written and", VOLLEY)],
+    "lif/cache/spill.py": [("asked != answered and", "asked != written and", WIDE)],
     "lif/cache/axons.py": [
         ("owed < spare and coming < COMING", "coming < COMING", CHUNKS),
         ("(any_own or not traffic.closed)", "(any_own or not any_own)", CHUNKS),
