@@ -29,15 +29,15 @@ def test_too_many_cells():
 
 
 @pytest.mark.parametrize(
-    ("size", "parameters", "limit"),
+    ("size", "parameters", "memory", "limit"),
     [
-        (65_537, {}, "65,536 neurons"),
-        (2049, {"tau_m": lambda i: 20 - i / 1e4}, "2,048 different sets"),
+        ((1 << 20) + 1, {}, "ddr3", "1,048,576 neurons"),
+        (2049, {"tau_m": lambda i: 20 - i / 1e4}, "ideal", "2,048 different sets"),
     ],
 )
-def test_the_cpu_runs_what_passes_a_limit_of_the_core(size, parameters, limit):
-    def run(engine):
-        sim.setup(engine=engine)
+def test_the_cpu_runs_what_passes_a_limit_of_the_core(size, parameters, memory, limit):
+    def run(**where):
+        sim.setup(**where)
         cells = sim.Population(size, sim.IF_curr_delta(**parameters), label="many")
         cells[-2:].record("spikes")
         cells[:1].initialize(v=-40.0)
@@ -45,9 +45,9 @@ def test_the_cpu_runs_what_passes_a_limit_of_the_core(size, parameters, limit):
         sim.run(1.0)
         return trains(cells)
 
-    assert run("cpu") == [[], [0.6]]
+    assert run(engine="cpu") == [[], [0.6]]
     with pytest.raises(InputError, match=f"'many' does not fit: the core holds {limit}"):
-        run("verilator")
+        run(engine="verilator", memory=memory)
 
 
 @pytest.mark.long

@@ -107,7 +107,7 @@ def test_convert_writes_whole_files_from_a_damaged_cache(hdl, pattern, home, tmp
     (file,) = home.glob(pattern)
     file.write_bytes(b"")
     assert convert("second") == first
-    assert len(first) == 2 and all(first.values())
+    assert len(first) == 3 and all(first.values())
 
 
 KERNEL = """
