@@ -46,7 +46,7 @@ def test_the_port(bits, cache):
 
 @pytest.mark.long
 def test_a_million_neurons():
-    run(LifDesign(neurons=1 << 20, cache=16, classes=1, queues=4, memory_bits=128), MILLION, 0)
+    run(LifDesign(neurons=1 << 20, cache=16, classes=1, queues=4, memory_bits=128), MILLION, 1574)
 
 
 def test_every_case_is_run():
