@@ -3,6 +3,7 @@
 from types import SimpleNamespace
 from typing import Any
 
+from liteeth.common import ethernet_type_ip
 from liteeth.core import LiteEthUDPIPCore
 from liteeth.frontend.etherbone import LiteEthEtherbone
 from litex.gen import LiteXModule
@@ -29,11 +30,21 @@ def add_bridges(
     soc.ethcore = LiteEthUDPIPCore(
         phy, MAC, ip, soc.sys_clk_freq, dw=32, with_ip_broadcast=False, with_sys_datapath=True
     )
-    receiving = soc.ethcore.mac.core.rx_datapath  # its chain of `ready` is too long for 75 MHz
-    receiving.cut = stream.Buffer(soc.ethcore.mac.core.source.description, pipe_ready=True)
-    receiving.pipeline.insert(-1, receiving.cut)
+    _cut_ready(soc.ethcore.mac)
     soc.etherbone = _Etherbone(soc.ethcore.udp.crossbar.get_port(ETHERBONE_PORT, dw=32))
     soc.bus.add_master("etherbone", soc.etherbone.bus)
+
+
+def _cut_ready(mac: Any) -> None:
+    """LiteEth's receivers pass `ready` on from layer to layer, which takes too long for 75 MHz.
+    So put registers on both sides of the MAC's."""
+    receiving, ports = mac.core.rx_datapath, mac.crossbar.users
+    receiving.cut = stream.Buffer(mac.core.source.description, pipe_ready=True)
+    receiving.pipeline.insert(-1, receiving.cut)
+    ip = ports[ethernet_type_ip]
+    mac.cut = stream.Buffer(ip.source.description, pipe_ready=True)
+    mac.comb += mac.cut.source.connect(ip.source)
+    ports[ethernet_type_ip] = SimpleNamespace(sink=ip.sink, source=mac.cut.sink)
 
 
 class _Etherbone(LiteXModule):

@@ -5,6 +5,7 @@ from myhdl import always, always_comb, block
 from spikeheap.rtl.bus.bundles import Input, Settings
 from spikeheap.rtl.bus.map import UPPER
 from spikeheap.rtl.common.axi import AxiStream
+from spikeheap.rtl.common.plumbing import constant
 from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
 
 WAIT_BITS = 10
@@ -73,15 +74,4 @@ def inlet(
 def no_inlet(clk: Wire, spike: Input) -> Hardware:
     """Constants, which take the core's logic for input spikes away with them."""
     wires = spike.valid, spike.awaited, spike.starved, spike.tick, spike.index, spike.weight
-    return [tie(clk, wire) for wire in wires]
-
-
-@block
-def tie(clk: Wire, wire: Wire) -> Hardware:
-    """Zero, from the first clock on."""
-
-    @always(clk.posedge)
-    def low() -> None:
-        wire.next = 0
-
-    return low
+    return [constant(clk, wire, 0) for wire in wires]

@@ -3,7 +3,7 @@
 from myhdl import always, always_comb, block, concat
 
 from spikeheap.rtl.bus.bundles import Input, Memory, Output, Settings, Status
-from spikeheap.rtl.bus.inlet import inlet, tie
+from spikeheap.rtl.bus.inlet import inlet
 from spikeheap.rtl.bus.map import WINDOW_BITS
 from spikeheap.rtl.bus.outlet import outlet
 from spikeheap.rtl.bus.slave import slave
@@ -106,7 +106,7 @@ def core(
         ends = issue, pipeline, traffic, fired, memory, link, sweeping
         parts += [
             cache(clk, rst, clear, controls, phase, output, *ends, p=p),
-            tie(clk, load.neurons),
+            constant(clk, load.neurons, 0),
         ]
         return parts, wires
 
@@ -116,7 +116,7 @@ def core(
     parts.append(long_fifo(clk, clear, issue.ripe, place_bits=p.neuron_bits))
     if memory is None:
         parts.append(on_chip(clk, clear, load, chunk, words, p=p))
-        parts += [tie(clk, link.failed), tie(clk, link.draining)]
+        parts += [constant(clk, link.failed, 0), constant(clk, link.draining, 0)]
     else:
         parts.append(reader(clk, rst, clear, chunk, words, memory, link, burst=p.burst))
     return parts, wires

@@ -7,8 +7,8 @@ from myhdl import block
 
 from spikeheap.rtl.board.board import board
 from spikeheap.rtl.board.uart import check_clocks_per_bit
-from spikeheap.rtl.bus.inlet import tie
 from spikeheap.rtl.common.axi import AxiLite, AxiStream
+from spikeheap.rtl.common.plumbing import constant
 from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
 from spikeheap.rtl.oscillator.core import core
 from spikeheap.rtl.oscillator.parameters import Parameters
@@ -37,5 +37,6 @@ def _socket(
 ) -> Hardware:
     trace = bits(p.pes * trace_bits(p))
     if p.grid:
-        return core(clk, rst, axil, spikes, None, trace, p=p), tie(clk, stimulus.tready)
+        unready = constant(clk, stimulus.tready, 0)
+        return core(clk, rst, axil, spikes, None, trace, p=p), unready
     return core(clk, rst, axil, spikes, stimulus, trace, p=p)
