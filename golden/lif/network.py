@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spikeheap.golden.arrays import Ints
-from spikeheap.golden.lif import bound, neuron
+from spikeheap.golden.lif import bound, neuron, plasticity
 from spikeheap.golden.lif.classes import Classes
-from spikeheap.golden.lif.neuron import Neurons
+from spikeheap.golden.lif.neuron import SYNAPSE, Neurons
 
 SPIKE, BIAS = 3, 4
 """Kinds of input besides the three channels. SPIKE sends a spike down the neuron's synapses and
@@ -91,6 +91,14 @@ class Simulation:
     def at_now(self, which: Ints | slice = slice(None)) -> Neurons:
         return neuron.moved(self.records[which], self.now, self.network.classes)
 
+    def caught_up(self, which: Ints) -> Neurons:
+        """`at_now`, but the strides that end earlier are stored."""
+        state = neuron.strode(self.records[which], self.now, self.network.classes)
+        while len(late := np.flatnonzero(state["stamp"] < self.now)):
+            self.records[which[late]] = state[late]
+            state[late] = neuron.strode(state[late], self.now, self.network.classes)
+        return state
+
     def next_tick(self) -> int:
         """Without inputs, nothing happens before this tick."""
         return min([int(self._due.min()), *self._pending])
@@ -103,6 +111,8 @@ class Simulation:
         self.now, classes = tick, self.network.classes
         arrivals = np.concatenate((self.arrivals(tick), inputs[inputs[:, 1] < SPIKE]))
         self._pending.pop(tick, None)
+        if classes.rule.any():
+            arrivals = self._through_synapses(arrivals)
         biases = inputs[inputs[:, 1] == BIAS]
         touched = np.zeros(len(self.records), bool)
         touched[arrivals[:, 0]] = touched[biases[:, 0]] = True
@@ -110,7 +120,7 @@ class Simulation:
         place = np.empty(len(self.records), np.int64)
         place[which] = np.arange(len(which))
 
-        state = self.at_now(which)
+        state = self.caught_up(which)
         neuron.add(state, place[arrivals[:, 0]], arrivals[:, 1], arrivals[:, 2], classes)
         state["bias"][place[biases[:, 0]]] = biases[:, 2]
         fires = neuron.ripe(state)
@@ -138,10 +148,24 @@ class Simulation:
         columns = synapses.target[active], synapses.channel[active], synapses.weight[active]
         return np.column_stack(columns).astype(np.int64)
 
+    def _through_synapses(self, arrivals: Ints) -> Ints:
+        """Do the arrivals at plastic synapses. Returns the others, and what those pass on."""
+        classes, plastic = self.network.classes, self.records["mode"][arrivals[:, 0]] == SYNAPSE
+        passed, own = [arrivals[~plastic]], arrivals[plastic]
+        waiting = own[own[:, 1] == plasticity.PRE]
+        while len(waiting):
+            cells, first = np.unique(waiting[:, 0], return_index=True)
+            after = plasticity.crossed(self.at_now(cells), waiting[first, 2], classes)
+            self.records[cells], waiting = after[0], np.delete(waiting, first, axis=0)
+            passed.append(after[1])
+        if len(cells := np.unique(own[own[:, 1] == plasticity.POST, 0])):
+            self.records[cells] = plasticity.paired(self.at_now(cells), classes)
+        return np.concatenate(passed)
+
     def _wait(self, state: Neurons, stored: Neurons) -> Ints:
         if not self._trusting:
             return np.ones(len(state), np.int64)
-        return bound.wait(state, bound.calm(stored), self.network.classes)
+        return bound.key(state, stored, self.network.classes)
 
 
 def _ranges(starts: Ints, stops: Ints) -> Ints:

@@ -9,15 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spikeheap.golden.arrays import Ints
-from spikeheap.golden.lif.classes import DIGIT, FRACTION, NOT_PROMPT, STRIDE, Classes
+from spikeheap.golden.lif import alpha, conductance
+from spikeheap.golden.lif.classes import DIGIT, FRACTION, NOT_PROMPT, SHORT, STRIDE, Classes
 
 LOWEST, HIGHEST = -(1 << 31), (1 << 31) - 1
 """Where potentials and currents saturate, and the range of a weight, a bias and a reset."""
-TO_VALUE, BY_ADDING, NEVER = range(3)
-"""Modes: firing sets the potential to `reset`, or adds `reset` to it, or never happens."""
+TO_VALUE, BY_ADDING, NEVER, SYNAPSE = range(4)
+"""Modes: firing sets the potential to `reset`, or adds `reset` to it, or never happens; or the
+record is that of a plastic synapse."""
 POTENTIAL, EXCITATORY, INHIBITORY = range(3)
 """Channels: what a weight is added to. Either current takes weights of either sign."""
 LEVELS = ("potential", "excitatory", "inhibitory")
+RISES = ("rise_e", "rise_i")
+"""They are 0 but in an alpha class."""
 LEAST_STEP = 1 << 12
 """A neuron repeats only if its `reset` is so far below 0, so at most 2^19 times in a tick."""
 DITHER_BITS, DITHER_STEP = 16, 25089
@@ -39,6 +43,7 @@ NEURON = np.dtype(
             "clearing",  # 1 if a spike clears its currents, and they take nothing while it is held
             "muted",  # 1 if its spikes go down no synapse
             "repeating",  # 1 if it fires as often in a tick as its potential lasts
+            *RISES,
         )
     ]
 )
@@ -54,7 +59,8 @@ def moved(neurons: Neurons, tick: int, classes: Classes) -> Neurons:
 
 
 def strode(neurons: Neurons, tick: int, classes: Classes) -> Neurons:
-    """A copy, one stride nearer to `tick`. A stride ends early with the refractory period.
+    """A copy, one stride nearer to `tick`. A stride ends early with the refractory period, and is
+    short while there is a rise or a conductance.
 
     Every later tick is reached through the same strides, so one that ends before `tick` may be
     stored without changing any result.
@@ -66,6 +72,9 @@ def strode(neurons: Neurons, tick: int, classes: Classes) -> Neurons:
     hold, frozen = neurons["hold"], neurons["hold"] > 1
     ticks = np.minimum(tick - neurons["stamp"], STRIDE)
     ticks = np.where(frozen, np.minimum(ticks, hold - 1), ticks)
+    shaped = classes.alpha.any() or classes.conducts.any()
+    if shaped:
+        start, ticks = neurons.copy(), np.minimum(ticks, _longest(neurons, classes))
     u, e, i = (neurons[level] for level in LEVELS)
     dither = neurons["stamp"] * DITHER_STEP % (1 << DITHER_BITS) << FRACTION - DITHER_BITS
     for row in (DIGIT + ticks // DIGIT, ticks % DIGIT):
@@ -78,16 +87,54 @@ def strode(neurons: Neurons, tick: int, classes: Classes) -> Neurons:
     neurons["potential"], neurons["excitatory"], neurons["inhibitory"] = u, e, i
     neurons["hold"] = np.maximum(hold - ticks, 0)
     neurons["stamp"] += ticks
+    if shaped:
+        _shape(neurons, start, ticks, classes)
     return neurons
+
+
+def conducting(neurons: Neurons, classes: Classes) -> NDArray[np.bool_]:
+    """Whether conductances move the potential in the next stride."""
+    return classes.conducts[neurons["kind"]] & (neurons["hold"] <= 1) & (_bands(neurons) != 0)
+
+
+def _bands(neurons: Neurons) -> Ints:
+    e, i = (conductance.band(neurons[LEVELS[n + 1]], neurons[RISES[n]]) for n in range(2))
+    return e * (len(conductance.BANDS) + 1) + i
+
+
+def _longest(neurons: Neurons, classes: Classes) -> Ints:
+    limit = conductance.tables(classes)["limit"][neurons["kind"], _bands(neurons)]
+    rising = (neurons["rise_e"] != 0) | (neurons["rise_i"] != 0)
+    return np.where(conducting(neurons, classes), limit, np.where(rising, SHORT, STRIDE))
+
+
+def _shape(neurons: Neurons, start: Neurons, ticks: Ints, classes: Classes) -> None:
+    """Add what rises and conductances do to `neurons`, which have made the rest of a stride."""
+    kind, own = start["kind"], np.flatnonzero(conducting(start, classes) & (ticks > 0))
+    lifted, opened = np.zeros(len(kind), np.int64), []
+    for level, rise, channel in zip(LEVELS[EXCITATORY:], RISES, "ei", strict=True):
+        neurons[rise], fed, lift = alpha.stride(start[rise], channel, kind, ticks, classes)
+        neurons[level] += fed
+        lifted += lift >> FRACTION
+        opens = conductance.tables(classes)[f"open_{channel}"][kind[own], ticks[own]]
+        opened.append(opens * start[level][own] + lift[own])
+    neurons["potential"] += lifted * ((start["hold"] <= 1) & ~classes.conducts[kind])
+    neurons["potential"][own], capped = conductance.stride(
+        start["potential"][own], start["bias"][own], opened, kind[own], ticks[own], classes
+    )
+    neurons["saturated"][own] |= capped
+    clip(neurons)
 
 
 def add(neurons: Neurons, targets: Ints, channels: Ints, weights: Ints, classes: Classes) -> None:
     """Add weights to records of this tick. The sums are exact until they are `clip`ped."""
     free = neurons["hold"][targets] == 0
     heard = free | (neurons["clearing"][targets] == 0)
-    for channel in (EXCITATORY, INHIBITORY):
-        here = heard & (channels == channel)
-        np.add.at(neurons[LEVELS[channel]], targets[here], weights[here])
+    rising = classes.alpha[neurons["kind"][targets]]
+    for channel, rise in enumerate(RISES, EXCITATORY):
+        for level, takes in ((LEVELS[channel], heard & ~rising), (rise, rising)):
+            here = takes & (channels == channel)
+            np.add.at(neurons[level], targets[here], weights[here])
     shift = classes.prompt_shift[neurons["kind"][targets], np.maximum(channels - 1, 0)]
     shift = np.where(channels == POTENTIAL, 0, shift)
     felt = (shift != NOT_PROMPT) & free
@@ -96,7 +143,7 @@ def add(neurons: Neurons, targets: Ints, channels: Ints, weights: Ints, classes:
 
 
 def clip(neurons: Neurons) -> None:
-    for level in LEVELS:
+    for level in (*LEVELS, *RISES):
         clipped = np.minimum(np.maximum(neurons[level], LOWEST), HIGHEST)
         neurons["saturated"] |= clipped != neurons[level]
         neurons[level] = clipped
@@ -104,7 +151,7 @@ def clip(neurons: Neurons) -> None:
 
 def ripe(neurons: Neurons) -> NDArray[np.bool_]:
     """Which fire, once all of the tick's arrivals are in."""
-    return (neurons["potential"] >= 0) & (neurons["hold"] == 0) & (neurons["mode"] != NEVER)
+    return (neurons["potential"] >= 0) & (neurons["hold"] == 0) & (neurons["mode"] < NEVER)
 
 
 def repeats(neurons: Neurons) -> NDArray[np.bool_]:

@@ -38,7 +38,7 @@ def alarms(neurons: Ints, place: int) -> Axons:
 
 def restless(records: Neurons, classes: Classes) -> Ints:
     """The neurons that need a key."""
-    return np.flatnonzero(bound.wait(records, bound.calm(records), classes) < bound.FOREVER)
+    return np.flatnonzero(bound.key(records, records, classes) < bound.FOREVER)
 
 
 def first_lines(records: Neurons) -> Words:

@@ -42,10 +42,10 @@ class CheckedDriver(Counted, ComparingDriver):
         super()._load(network, tick)
         self.link.run()  # until the last neuron has been seen with these records
 
-    def _advance(self, until: int, inputs: Ints, watch: Ints, at: Ints) -> Activity:
+    def _advance(self, until: int, inputs: Ints, watch: Ints, at: Ints, channels: Ints) -> Activity:
         before = self.scoreboard.comparisons
         self.scoreboard.expect(inputs)
-        activity = super()._advance(until, inputs, watch, at)
+        activity = super()._advance(until, inputs, watch, at, channels)
         self.scoreboard.check_run_ended(until + 1)
         self.comparisons = (self.comparisons or 0) + self.scoreboard.comparisons - before
         return activity

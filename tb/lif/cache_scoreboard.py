@@ -27,7 +27,7 @@ class CacheScoreboard(Scoreboard):
     def load(self, network: Network) -> None:
         super().load(network)
         self._require("neurons in the cache at a load", {}, self.slots)
-        waits = bound.wait(self._records, bound.calm(self._records), network.classes)
+        waits = bound.key(self._records, self._records, network.classes)
         self._alarms = dict.fromkeys((waits < bound.FOREVER).nonzero()[0].tolist(), self._now + 1)
         self._excused[self._now + 1] |= self._alarms.keys()
         self._parked, self._unseen = {}, set()

@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 
 from spikeheap.errors import InputError
 from spikeheap.golden.arrays import Ints
+from spikeheap.golden.lif.classes import STDP
 from spikeheap.golden.lif.network import BIAS, SPIKE, Network
-from spikeheap.golden.lif.neuron import HIGHEST, LOWEST, Neurons
+from spikeheap.golden.lif.neuron import HIGHEST, INHIBITORY, LOWEST, POTENTIAL, SYNAPSE, Neurons
+from spikeheap.golden.lif.plasticity import CHANNEL, POST, PRE
 from spikeheap.settings import TICK_LIMIT, check_whole
 
 
@@ -43,14 +45,20 @@ class Engine(ABC):
     """Values compared with the golden model; None when the engine compares nothing."""
 
     def advance(
-        self, until: int, inputs: ArrayLike = (), *, watch: ArrayLike = (), at: ArrayLike = ()
+        self,
+        until: int,
+        inputs: ArrayLike = (),
+        *,
+        watch: ArrayLike = (),
+        at: ArrayLike = (),
+        channels: ArrayLike = POTENTIAL,
     ) -> Activity:
         """Do the ticks after `now`, up to and including `until`.
 
         `inputs` has rows of (tick, neuron, kind, value), in any order. A kind is a channel, SPIKE
         or BIAS. The last two may also have the tick `now`, as they act only on later ones.
         The potentials of the neurons `watch` are returned for the rising ticks `at`, which are
-        from `now` to `until`.
+        from `now` to `until`. `channels` has e or i returned instead, for all of `watch` or each.
         """
         check_whole("the last tick of a run", until, self.now, TICK_LIMIT - 2)
         rows, last = np.asarray(inputs), self.network.neurons - 1
@@ -68,7 +76,12 @@ class Engine(ABC):
         ticks = whole_numbers("at", at, self.now, until).ravel()
         if (np.diff(ticks) <= 0).any():
             raise InputError("the ticks of at must rise")
-        activity = self._advance(int(until), rows, watched, ticks)
+        levels = whole_numbers("channels", channels, POTENTIAL, INHIBITORY).ravel()
+        if len(levels) not in (1, len(watched)):
+            raise InputError("channels must be one value, or one for each of watch")
+        if self.network.classes.rule.any():
+            self._require_crossings(rows)
+        activity = self._advance(int(until), rows, watched, ticks, np.resize(levels, len(watched)))
         self.now = int(until)
         return activity
 
@@ -115,7 +128,7 @@ class Engine(ABC):
         self.close()
 
     @abstractmethod
-    def _advance(self, until: int, inputs: Ints, watch: Ints, at: Ints) -> Activity:
+    def _advance(self, until: int, inputs: Ints, watch: Ints, at: Ints, channels: Ints) -> Activity:
         """With checked arguments, and inputs sorted by tick. It keeps `events` up to date."""
 
     @abstractmethod
@@ -126,6 +139,17 @@ class Engine(ABC):
 
     @abstractmethod
     def _update(self, network: Network) -> None: ...
+
+    def _require_crossings(self, inputs: Ints) -> None:
+        """A plastic synapse takes only what a spike would bring it."""
+        records = self.network.records
+        _, cell, kind, route = inputs[records["mode"][inputs[:, 1]] == SYNAPSE].T
+        target, channel = route % (1 << CHANNEL), route >> CHANNEL & 3
+        leads = (target < len(records)) & (channel <= INHIBITORY) & (route >= 0)
+        leads &= records["mode"].take(target, mode="clip") != SYNAPSE
+        pairs = self.network.classes.rule[records["kind"][cell]] == STDP
+        if not (good := ((kind == PRE) & leads) | ((kind == POST) & pairs)).all():
+            raise InputError(f"{cell[~good][0]:,} is a plastic synapse, and takes no such input")
 
     def _require_same_wiring(self, network: Network) -> None:
         old, new = self.network.synapses, network.synapses

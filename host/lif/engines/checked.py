@@ -32,11 +32,11 @@ class ComparingDriver(Driver):
             self._compare("neuron", str(NEURON.names), 0, *rows)
         return records
 
-    def _advance(self, until: int, inputs: Ints, watch: Ints, at: Ints) -> Activity:
+    def _advance(self, until: int, inputs: Ints, watch: Ints, at: Ints, channels: Ints) -> Activity:
         first = self.events
-        actual = super()._advance(until, inputs, watch, at)
+        actual = super()._advance(until, inputs, watch, at, channels)
         if self._model:
-            expected = self._model.advance(until, inputs, watch=watch, at=at)
+            expected = self._model.advance(until, inputs, watch=watch, at=at, channels=channels)
             self._compare("spike", "(tick, neuron)", first, expected.spikes, actual.spikes)
             self._compare("sample", "potentials", 0, expected.potentials, actual.potentials)
         return actual

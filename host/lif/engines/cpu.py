@@ -55,7 +55,7 @@ class CpuEngine(Engine):
         count = self._kernel.saturated(self._neurons, which, self._classes[0], self.now)
         return np.sort(which[:count]).astype(np.int64)
 
-    def _advance(self, until: int, inputs: Ints, watch: Ints, at: Ints) -> Activity:
+    def _advance(self, until: int, inputs: Ints, watch: Ints, at: Ints, channels: Ints) -> Activity:
         kernel, parts = self._kernel, []
         self._progress[[kernel.TICK, kernel.NEXT_INPUT, kernel.NEXT_SAMPLE]] = self.now, 0, 0
         probes = watch.copy(), at.copy(), np.empty((len(at), len(watch)), np.int64)

@@ -105,7 +105,7 @@ class Driver(Control, Engine):
         _, misses, beats = self._counts().tolist()
         return Traffic(misses, beats * self._get(Register.WIDTH) // 8)
 
-    def _advance(self, until: int, inputs: Ints, watch: Ints, at: Ints) -> Activity:
+    def _advance(self, until: int, inputs: Ints, watch: Ints, at: Ints, channels: Ints) -> Activity:
         probed, places = np.unique(watch, return_inverse=True)
         beats = layout.beats(self._home.inputs(inputs), probed, at, self.core.kind_place)
         self._cached = bool(self.core.cache)

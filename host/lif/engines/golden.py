@@ -4,7 +4,7 @@ import numpy as np
 
 from spikeheap.golden.arrays import Ints
 from spikeheap.golden.lif.network import Network, Simulation
-from spikeheap.golden.lif.neuron import Neurons
+from spikeheap.golden.lif.neuron import LEVELS, Neurons
 from spikeheap.lif.engines.base import Activity, Engine
 from spikeheap.settings import Options
 
@@ -17,7 +17,7 @@ class GoldenEngine(Engine):
     def state(self) -> Neurons:
         return self._model.at_now()
 
-    def _advance(self, until: int, inputs: Ints, watch: Ints, at: Ints) -> Activity:
+    def _advance(self, until: int, inputs: Ints, watch: Ints, at: Ints, channels: Ints) -> Activity:
         model, spikes = self._model, [np.empty((0, 2), np.int64)]
         potentials = np.empty((len(at), len(watch)), np.int64)
         stops = np.unique(np.concatenate((inputs[:, 0], at, [until])))
@@ -34,7 +34,8 @@ class GoldenEngine(Engine):
                     self._progress(self.events)
             used = end
             if sampled < len(at) and at[sampled] == stop:
-                potentials[sampled] = model.at_now(watch)["potential"]
+                state = model.caught_up(watch)
+                potentials[sampled] = np.choose(channels, [state[level] for level in LEVELS])
                 sampled += 1
         return Activity(np.concatenate(spikes), potentials)
 

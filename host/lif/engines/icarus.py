@@ -24,8 +24,8 @@ class IcarusEngine(RemoteDriver, Engine):
     def traffic(self) -> Traffic | None:
         return self._call("traffic")
 
-    def _advance(self, until: int, inputs: Ints, watch: Ints, at: Ints) -> Activity:
-        return self._call("advance", until, inputs, watch=watch, at=at)
+    def _advance(self, until: int, inputs: Ints, watch: Ints, at: Ints, channels: Ints) -> Activity:
+        return self._call("advance", until, inputs, watch=watch, at=at, channels=channels)
 
     def _reset(self, network: Network) -> None:
         self._call("reset", network)
