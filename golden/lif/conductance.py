@@ -8,6 +8,7 @@ pull it to. That leaves out which of them came first, so `limits` keeps the stri
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spikeheap.golden.arrays import Ints
 from spikeheap.golden.lif.classes import (
@@ -52,7 +53,7 @@ def tables(classes: Classes) -> dict[str, Ints]:
     own, leak = classes.conducts[:, None], _leak(classes)
     rows = classes.short_rows * undamped(classes)[..., None]
     leaky = classes.pull == 1 - classes.decay
-    found = {
+    found: dict[str, NDArray] = {
         "limit": limits(classes),
         "leak": fixed(leak, SHARE_FRACTION),
         "rest": fixed(np.where(leaky[:, None], leak, rows[..., PULL]), SHARE_FRACTION),
