@@ -10,7 +10,7 @@ from pyNN.standardmodels import build_translations, cells, synapses
 from spikeheap.pynn import simulator
 
 _POSITIVE = ("cm", "tau_m", "tau_syn_E", "tau_syn_I")
-_NOT_NEGATIVE = ("tau_refrac", "rate", "duration")
+_NOT_NEGATIVE = ("tau_refrac", "rate", "duration", "gsyn_exc", "gsyn_inh")
 _MAY_BE_INFINITE = ("tau_m", "tau_syn_E", "tau_syn_I", "v_thresh", "duration")
 
 
@@ -27,9 +27,32 @@ def with_rows_as_trains(parameters: dict[str, Any]) -> dict[str, Any]:
     )
 
 
-class IF_curr_exp(cells.IF_curr_exp):
-    __doc__ = cells.IF_curr_exp.__doc__
-    translations = untranslated(cells.IF_curr_exp)
+class CellModel:
+    """What the engines need to know of a cell type. A model derives from this and from PyNN's
+    class, whose parameters it keeps; translation, initial values and recording follow from it."""
+
+    levels: tuple[str, ...] = ()
+    """The state variables that the core holds as its potential, e and i. All can be recorded."""
+    alpha = conductance = clearing = False
+    """The fields of `Cells` with these names."""
+    recordable: list[str]
+    usual: list[str]
+    """What "all" records: no more than on other back ends."""
+
+    def __init_subclass__(cls) -> None:
+        if CellModel in cls.__bases__:
+            standard: Any = cls.__bases__[-1]
+            cls.__doc__, cls.usual = cls.__doc__ or standard.__doc__, standard.recordable
+            cls.recordable = list(dict.fromkeys((*cls.usual, *cls.levels)))
+            cls.translations = untranslated(standard)  # type: ignore[attr-defined]
+
+
+class IF_curr_delta(CellModel, cells.IF_curr_delta):
+    levels = ("v",)
+
+
+class IF_curr_exp(CellModel, cells.IF_curr_exp):
+    levels = ("v", "isyn_exc", "isyn_inh")
 
 
 class IF_curr_exp_clearing(IF_curr_exp):
@@ -39,22 +62,28 @@ class IF_curr_exp_clearing(IF_curr_exp):
     clearing = True
 
 
-class IF_curr_delta(cells.IF_curr_delta):
-    __doc__ = cells.IF_curr_delta.__doc__
-    translations = untranslated(cells.IF_curr_delta)
+class IF_curr_alpha(CellModel, cells.IF_curr_alpha):
+    levels = ("v", "isyn_exc", "isyn_inh")
+    alpha = True
 
 
-class SpikeSourceArray(cells.SpikeSourceArray):
-    __doc__ = cells.SpikeSourceArray.__doc__
-    translations = untranslated(cells.SpikeSourceArray)
+class IF_cond_exp(CellModel, cells.IF_cond_exp):
+    levels = ("v", "gsyn_exc", "gsyn_inh")
+    conductance = True
 
+
+class IF_cond_alpha(CellModel, cells.IF_cond_alpha):
+    levels = ("v", "gsyn_exc", "gsyn_inh")
+    alpha = conductance = True
+
+
+class SpikeSourceArray(CellModel, cells.SpikeSourceArray):
     def __init__(self, **parameters: Any) -> None:
         super().__init__(**with_rows_as_trains(parameters))
 
 
-class SpikeSourcePoisson(cells.SpikeSourcePoisson):
-    __doc__ = cells.SpikeSourcePoisson.__doc__
-    translations = untranslated(cells.SpikeSourcePoisson)
+class SpikeSourcePoisson(CellModel, cells.SpikeSourcePoisson):
+    pass
 
 
 class StaticSynapse(synapses.StaticSynapse):
@@ -65,7 +94,7 @@ class StaticSynapse(synapses.StaticSynapse):
         return simulator.state.min_delay
 
 
-CELL_TYPES = (IF_curr_exp, IF_curr_delta, SpikeSourceArray, SpikeSourcePoisson)
+CELL_TYPES = tuple(CellModel.__subclasses__())
 
 
 def checked(label: str, name: str, values: Any, size: int) -> np.ndarray:
