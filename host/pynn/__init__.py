@@ -66,14 +66,24 @@ from spikeheap.pynn.models import (
     IF_curr_exp_clearing,
     SpikeSourceArray,
     SpikeSourcePoisson,
-    StaticSynapse,
 )
 from spikeheap.pynn.populations import Assembly, Population, PopulationView
 from spikeheap.pynn.projections import Projection
+from spikeheap.pynn.synapses import (
+    AdditivePotentiationMultiplicativeDepression,
+    AdditiveWeightDependence,
+    MultiplicativeWeightDependence,
+    SpikePairRule,
+    StaticSynapse,
+    STDPMechanism,
+    TsodyksMarkramSynapse,
+)
 from spikeheap.pynn.unavailable import MODELS as _UNAVAILABLE
 
 __all__ = [
     "GSLRNG",
+    "AdditivePotentiationMultiplicativeDepression",
+    "AdditiveWeightDependence",
     "AllToAllConnector",
     "ArrayConnector",
     "Assembly",
@@ -93,6 +103,7 @@ __all__ = [
     "IF_curr_exp_clearing",
     "IndexBasedExpression",
     "IndexBasedProbabilityConnector",
+    "MultiplicativeWeightDependence",
     "NativeRNG",
     "Network",
     "NumpyRNG",
@@ -101,13 +112,16 @@ __all__ = [
     "PopulationView",
     "Projection",
     "RandomDistribution",
+    "STDPMechanism",
     "Sequence",
     "SmallWorldConnector",
     "Space",
+    "SpikePairRule",
     "SpikeSourceArray",
     "SpikeSourcePoisson",
     "StaticSynapse",
     "StepCurrentSource",
+    "TsodyksMarkramSynapse",
     "connect",
     "create",
     "end",

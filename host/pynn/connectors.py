@@ -198,11 +198,13 @@ class FromListConnector(connectors.FromListConnector):
     __doc__ = connectors.FromListConnector.__doc__
 
     def connect(self, projection: Any) -> None:
-        names = list(self.column_names)
+        names, model = list(self.column_names), projection.synapse_type
         for name in names:
-            if name not in ("weight", "delay") or names.count(name) > 1:
-                again = " twice" * (name in ("weight", "delay"))
-                raise ValueError(f"{name} is not a valid parameter for StaticSynapse{again}")
+            if not model.has_parameter(name) or names.count(name) > 1:
+                again = " twice" * model.has_parameter(name)
+                raise ValueError(
+                    f"{name} is not a valid parameter for {type(model).__name__}{again}"
+                )
         rows = np.reshape(self.conn_list, (-1, 2 + len(names)))
         projection._check_indices(rows)
         sources, targets, *values = by_target(*rows[:, :2].T.astype(np.int32), *rows[:, 2:].T)

@@ -17,10 +17,21 @@ from spikeheap.pynn.alerts import warn
 from spikeheap.pynn.connectors import FixedProbabilityConnector
 from spikeheap.pynn.populations import Assembly, Population
 from spikeheap.pynn.projections import Projection
+from spikeheap.pynn.synapses import StaticSynapse
 from spikeheap.settings import TICK_LIMIT, Options, check_engine
 
 _SEEDS = ("rng_seed", "seed", "grng_seed", "rng_seeds", "rng_seeds_seed")
-_KEYWORDS = ("timestep", "min_delay", "max_delay", "engine", "port", "check", "memory", *_SEEDS)
+_KEYWORDS = (
+    "timestep",
+    "min_delay",
+    "max_delay",
+    "engine",
+    "port",
+    "check",
+    "memory",
+    "positive_inhibition",
+    *_SEEDS,
+)
 
 
 def setup(
@@ -33,7 +44,9 @@ def setup(
     `port`: the board's serial device or IP address.
     `check`: whether the engine "verilator" compares itself with the golden model (it does).
     `memory`: what the engine "verilator" keeps the network in: "ideal" (the default) or "ddr3".
-    `rng_seed`: the seed of the Poisson sources.
+    `rng_seed`: the seed of the Poisson sources and of noisy currents.
+    `positive_inhibition`: whether inhibitory weights onto current-based cells are positive, as
+    on SpiNNaker.
 
     Keywords meant for other simulators are ignored.
     """
@@ -59,10 +72,13 @@ def setup(
     seed = next((extra_params[name] for name in _SEEDS if extra_params.get(name) is not None), 42)
     if np.asarray(seed).dtype.kind not in "iu" or np.any(np.asarray(seed) < 0):
         raise InputError(f"rng_seed must be a whole number, 0 or more, not {seed!r}")
+    positive = extra_params.get("positive_inhibition", False)
+    if positive not in (True, False):
+        raise InputError(f"positive_inhibition must be True or False, not {positive!r}")
     least, most = (None if ms == "auto" else float(ms) for ms in (min_delay, max_delay))
-    simulator.state.runner.close()
+    simulator.state.close()
     simulator.state = simulator.State(
-        float(timestep), (least, most), engine, options, np.ravel(seed).tolist()
+        float(timestep), (least, most), engine, options, np.ravel(seed).tolist(), bool(positive)
     )
     if engine == "cpu":
         _load_compiled_code()
@@ -91,7 +107,7 @@ def end(compatible_output: bool = True) -> None:
                 state.write_on_end += requests
                 failures.append(error)
     finally:
-        state.runner.close()
+        state.close()
     if len(failures) > 1:
         raise InputError("; ".join(map(str, failures)))
     if failures:
@@ -152,7 +168,7 @@ get_current_time, get_time_step, get_min_delay, get_max_delay, num_processes, ra
 
 initialize, set = common.initialize, common.set
 create = common.build_create(Population)
-connect = common.build_connect(Projection, FixedProbabilityConnector, models.StaticSynapse)
+connect = common.build_connect(Projection, FixedProbabilityConnector, StaticSynapse)
 record = common.build_record(simulator)
 
 

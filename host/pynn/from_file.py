@@ -17,23 +17,24 @@ from spikeheap.errors import InputError
 from spikeheap.pynn import headers
 from spikeheap.pynn.alerts import warn
 from spikeheap.pynn.pairs import by_target, connect_pairs
+from spikeheap.pynn.weights import SIGNED
 from spikeheap.reader.edges import ADVICE, Edges, edges_of
 from spikeheap.reader.formats import read_table
 
 _ENDS, _VALUES = ("source", "target"), ("weight", "delay")
 _PLAIN = (
-    "cells count from 0, weights are in nA, or mV for IF_curr_delta, and delays in ms. "
-    "NEST's own files count from 1 and have pA"
+    "cells count from 0, weights are in nA, or mV for IF_curr_delta and uS for conductances, and "
+    "delays in ms. NEST's own files count from 1 and have pA"
 )
 
 
 class FromFileConnector(connectors.FromFileConnector):
     """Connect as a file, a DataFrame, a SciPy matrix, a NetworkX graph or one of PyNN's file
-    objects says. Weights and delays that it lacks come from the synapse type.
+    objects says. Weights, delays and other parameters that it lacks come from the synapse type.
 
     `columns`: the source, target and, if wanted, weight and delay, by name or position from 1.
     `matrix`: the file is a dense matrix of weights, with a row for each source.
-    `weight_scale`: a factor for the weights that it has.
+    `weight_scale`: a factor for the weights that it has, and for their `w_min` and `w_max`.
     """
 
     def __init__(
@@ -74,21 +75,37 @@ class FromFileConnector(connectors.FromFileConnector):
         usual = projection.synapse_type.parameter_space["weight"]
         if edges.weights is None and usual.is_homogeneous and not np.any(usual.base_value):
             warn(f"{projection._name} has weights of 0: neither its file nor its synapse has any")
-        values = {}
-        if edges.weights is not None:
-            values["weight"] = edges.weights * self._weight_factor(projection)
-        if (delays := edges.delays()) is not None:
-            steps = dict.fromkeys(headers.STEPS, projection._state.dt)
-            values["delay"] = delays * self._factor("delay", headers.FACTORS["ms"] | steps, "ms")
+        given, model = {"weight": edges.weights, "delay": edges.delays()}, projection.synapse_type
+        for role in (role for role in headers.PLASTIC if role in edges.table.columns):
+            if model.has_parameter(headers.PLASTIC[role]):
+                numbers = edges.table.numbers(role)
+                given[role] = np.append(numbers, numbers[edges.mirrored])
+            else:
+                warn(
+                    f"{edges.table.origin}: the column {self._titles.get(role, role)!r} is not "
+                    f"used, as {type(model).__name__} has no such parameter"
+                )
+        values = {
+            headers.PLASTIC.get(role, role): numbers * self._factor_of(role, projection)
+            for role, numbers in given.items()
+            if numbers is not None
+        }
         sources, targets, *listed = by_target(edges.sources, edges.targets, *values.values())
         values = dict(zip(values, listed, strict=True))
         connect_pairs(self, projection, sources, targets, listed=values)
 
-    def _weight_factor(self, projection: Any) -> float:
-        parts = projection.post._parts()
-        units = {"nA" if "tau_syn_E" in part._root._parameters else "mV" for part in parts}
+    def _factor_of(self, role: str, projection: Any) -> float:
+        if role in SIGNED:
+            return self._weight_factor(role, projection)
+        if role == "delay" or role.startswith("tau_"):
+            steps = dict.fromkeys(headers.STEPS, projection._state.dt)
+            return self._factor(role, headers.FACTORS["ms"] | steps, "ms")
+        return self._factor(role, {}, "a plain number")
+
+    def _weight_factor(self, role: str, projection: Any) -> float:
+        units = {_weight_unit(part) for part in projection.post._parts()}
         factors = headers.FACTORS[min(units)] if len(units) == 1 else {}
-        title, wanted = self._titles.get("weight", ""), " and ".join(sorted(units))
+        title, wanted = self._titles.get(role, ""), " and ".join(sorted(units))
         unit = headers.split_unit(title)[1]
         if self._scale != 1 and (self._columns is not None or unit not in factors):
             if factors.get(unit, self._scale) not in (1, self._scale):
@@ -97,7 +114,7 @@ class FromFileConnector(connectors.FromFileConnector):
                 )
             return self._scale
         advice = f"{wanted}; weight_scale= gives a factor of your own"
-        return self._scale * self._factor("weight", factors, advice)
+        return self._scale * self._factor(role, factors, advice)
 
     def _factor(self, role: str, factors: dict[str, float], wanted: str) -> float:
         title = self._titles.get(role, "")
@@ -135,7 +152,8 @@ class FromFileConnector(connectors.FromFileConnector):
             return self._read(given)
 
     def _read(self, given: Any, chosen: tuple[str, ...] = ()) -> Edges:
-        wanted = headers.WithUnits("edges", _ENDS, (*_VALUES, "type"), chosen, self._matrix, ADVICE)
+        optional = (*_VALUES, "type", *headers.PLASTIC)
+        wanted = headers.WithUnits("edges", _ENDS, optional, chosen, self._matrix, ADVICE)
         table = read_table(given, wanted)
         header, found = wanted.header, wanted.locate(wanted.header)
         spare = [name for at, name in enumerate(header) if at not in found.values()]
@@ -161,6 +179,12 @@ class FromFileConnector(connectors.FromFileConnector):
                 raise InputError(f"the rows of {origin} do not fit its columns, {', '.join(names)}")
             columns = list(rows.reshape(-1, len(names)).T)
         return self._read(dict(zip(names, columns, strict=True)))
+
+
+def _weight_unit(cells: Any) -> str:
+    if cells.conductance_based:
+        return "uS"
+    return "nA" if "tau_syn_E" in cells._root._parameters else "mV"
 
 
 def _numbers(path: Any) -> np.ndarray:

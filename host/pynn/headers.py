@@ -8,11 +8,13 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from spikeheap.pynn.synapses import PLASTIC_PARAMETERS
 from spikeheap.reader.columns import Wanted, fold
 
 _PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "\u03bc": 1e-6, "n": 1e-9, "p": 1e-12}
 FACTORS = {
     "nA": {f"{prefix}a": size / 1e-9 for prefix, size in _PREFIXES.items()},
+    "uS": {f"{prefix}s": size / 1e-6 for prefix, size in _PREFIXES.items()},
     "mV": {f"{prefix}v": size / 1e-3 for prefix, size in _PREFIXES.items()},
     "ms": {
         prefix + name: size / 1e-3 for prefix, size in _PREFIXES.items() for name in ("s", "sec")
@@ -20,6 +22,8 @@ FACTORS = {
     | {"seconds": 1e3, "milliseconds": 1.0, "microseconds": 1e-3},
 }
 """For each of PyNN's units, what others are in it."""
+PLASTIC = {fold(name): name for name in PLASTIC_PARAMETERS}
+"""The parameter for each of the reader's roles beyond its own."""
 STEPS = ("steps", "ticks", "timesteps")
 UNITS = {*STEPS, *(unit for factors in FACTORS.values() for unit in factors)}
 
@@ -41,13 +45,13 @@ def split_unit(name: str) -> tuple[str, str]:
 
 
 def role_of(name: str) -> str | None:
-    match = _ROLE.fullmatch(split_unit(name)[0])
-    return match and match.lastgroup
+    match = _ROLE.fullmatch(bare := split_unit(name)[0])
+    return match.lastgroup if match else bare if bare in PLASTIC else None
 
 
 @dataclass(frozen=True)
 class WithUnits(Wanted):
-    """Also finds weights and delays under names with a unit."""
+    """Also finds parameters under names with a unit."""
 
     header: list[str] = field(default_factory=list)
     """The one that the reader looked at last."""
@@ -59,7 +63,9 @@ class WithUnits(Wanted):
             role = role_of(name)
             if role in self.optional and at not in found.values():
                 found.setdefault(role, at)
-        return found
+        if found.keys() >= {*self.needed}:
+            return found
+        return {role: at for role, at in found.items() if role not in PLASTIC}  # u may be a source
 
 
 def stated(path: Path) -> dict[str, list[str]]:

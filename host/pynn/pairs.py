@@ -47,7 +47,7 @@ def connect_pairs(
     if connector.safe and listed is None:
         for name, check in projection.synapse_type.parameter_checks.items():
             check(values[name], projection)
-    projection._add(sources, targets, values["weight"], values["delay"])
+    projection._add(sources, targets, values)
     if connector.callback:
         connector.callback(1.0)
 

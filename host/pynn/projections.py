@@ -1,6 +1,6 @@
-"""Projections. Their synapses are four arrays, with no object for each."""
+"""Projections. Their synapses are an array for each end and parameter, with no object for each."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,45 +8,18 @@ from pyNN import common, connectors, errors
 from pyNN.parameters import LazyArray, ParameterSpace
 from pyNN.space import Space
 
-from spikeheap.pynn import grid, outputs, simulator
+from spikeheap.pynn import grid, outputs, simulator, synapses, weights
 from spikeheap.pynn.alerts import warn
-from spikeheap.pynn.models import StaticSynapse
+from spikeheap.pynn.connections import Connection, Connections
 
-_COLUMNS = {
-    "presynaptic_index": np.int32,
-    "postsynaptic_index": np.int32,
-    "weight": np.float64,
-    "delay": np.float64,
-}
+_ENDS = ("presynaptic_index", "postsynaptic_index")
 _BATCH = 512  # targets whose small arrays are joined at a time
-
-
-def _attribute(name: str) -> property:
-    def read(self: "Connection") -> Any:
-        return self._projection._column(name, self._index).item()
-
-    def write(self: "Connection", value: float) -> None:
-        self._projection._store({name: np.array([value], float)}, self._index)
-
-    return property(read, None if name.endswith("index") else write)
-
-
-class Connection(common.Connection):
-    """One synapse of a projection."""
-
-    presynaptic_index, postsynaptic_index, weight, delay = map(_attribute, _COLUMNS)
-
-    def __init__(self, projection: "Projection", index: int) -> None:
-        self._projection, self._index = projection, slice(index, index + 1)
-
-    def as_tuple(self, *names: str) -> tuple[Any, ...]:
-        return tuple(getattr(self, name) for name in names)
 
 
 class Projection(common.Projection):
     __doc__ = common.Projection.__doc__
     _simulator = simulator
-    _static_synapse_class = StaticSynapse
+    _static_synapse_class = synapses.StaticSynapse
 
     def __init__(
         self,
@@ -67,34 +40,44 @@ class Projection(common.Projection):
         super().__init__(
             *ends, connector, synapse_type, source, receptor_type, space or Space(), label
         )
-        if not isinstance(self.synapse_type, StaticSynapse):
+        if not isinstance(self.synapse_type, synapses.Synapse):
             name = type(self.synapse_type).__name__
             raise NotImplementedError(f"The {name} model is not available for this simulator.")
         self._state = simulator.state
         self._by_sign = receptor_type in (None, "default")
         """Whether each weight's sign chooses its current, as in NEST."""
+        self._negated = (
+            self._state.positive_inhibition
+            and self.receptor_type == "inhibitory"
+            and not self.post.conductance_based
+        )
+        """Whether its weights are kept positive, and yet inhibit, as on SpiNNaker."""
+        self._rule = self.synapse_type._rule
+        self._assigned: np.ndarray | None = None
+        """Which learning synapses have been given a weight since the engine was loaded."""
         self._listed = False
         """Whether the script has seen the order of the synapses."""
         route = f"from {ends[0].label!r} to {ends[1].label!r}"
         self._name = f"the projection {label!r} {route}" if label else f"the projection {route}"
         self._pre_ids, self._post_ids = (self._state.ids_of(end) for end in ends)
-        self._joined: list[list[np.ndarray]] = [[] for _ in _COLUMNS]
-        self._loose: list[tuple[Any, ...]] = []
+        names = self.synapse_type.get_parameter_names()
+        self._joined: dict[str, list[np.ndarray]] = {name: [] for name in (*_ENDS, *names)}
+        self._loose: list[dict[str, Any]] = []
         connector.connect(self)
         if type(connector) is connectors.FromListConnector and len(connector.conn_list):
             self._check_indices(connector.conn_list)
         self._join()
-        pre, post, weight, delay = (_whole(self._joined.pop(0)) for _ in _COLUMNS)
-        self._pre, self._post = map(_narrow, (pre, post), self.shape)
-        del pre, post
+        self._pre, self._post = map(
+            _narrow, (_whole(self._joined.pop(x)) for x in _ENDS), self.shape
+        )
         if (
             isinstance(connector, connectors.FixedNumberConnector)
             and not connector.allow_self_connections
         ):
             self._report_loops()
         self._values: dict[str, np.ndarray] = {}
-        """Weights, and delays in ticks. A value that all synapses share is stored once."""
-        self._store({"weight": weight, "delay": delay})
+        """By parameter, with delays in ticks. A value that all synapses share is stored once."""
+        self._store({name: _whole(self._joined.pop(name)) for name in names})
         self._state.circuit.projections.append(self)
         self._state.circuit.changed.add("wiring")
 
@@ -108,8 +91,8 @@ class Projection(common.Projection):
         return Connection(self, chosen)
 
     @property
-    def connections(self) -> Iterator[Connection]:
-        return iter(self)
+    def connections(self) -> Connections:
+        return Connections(self)
 
     def _convergent_connect(
         self, sources: Any, target: int, location_selector: Any = None, **values: Any
@@ -118,22 +101,22 @@ class Projection(common.Projection):
             raise NotImplementedError("Cells have one compartment in this simulator.")
         if isinstance(target, common.IDMixin):  # CSAConnector gives cells, not their places
             sources, target = self.pre.id_to_index(sources), self.post.id_to_index(target)
-        self._loose.append((sources, target, values["weight"], values["delay"]))
+        self._loose.append(values | dict(zip(_ENDS, (sources, target), strict=True)))
         if len(self._loose) == _BATCH:
             self._join()
 
-    def _add(self, *columns: np.ndarray) -> None:
-        """Many synapses, as their four columns."""
-        for parts, column, kind in zip(self._joined, columns, _COLUMNS.values(), strict=True):
-            parts.append(column.astype(kind, copy=False))
+    def _add(self, sources: np.ndarray, targets: np.ndarray, values: dict[str, np.ndarray]) -> None:
+        """Many synapses at once."""
+        for name, column in (*zip(_ENDS, (sources, targets), strict=True), *values.items()):
+            self._joined[name].append(column.astype(_kind(name), copy=False))
 
     def _join(self) -> None:
-        ends = np.cumsum([0, *(np.size(row[0]) for row in self._loose)]).tolist()
-        for position, kind in enumerate(_COLUMNS.values()):
-            column = np.empty(ends[-1], kind)
+        ends = np.cumsum([0, *(np.size(row[_ENDS[0]]) for row in self._loose)]).tolist()
+        for name, parts in self._joined.items():
+            column = np.empty(ends[-1], _kind(name))
             for row, start, end in zip(self._loose, ends, ends[1:], strict=False):
-                column[start:end] = row[position]
-            self._joined[position].append(_lean(column))
+                column[start:end] = row[name]
+            parts.append(_lean(column))
         self._loose.clear()
 
     def _check_indices(self, rows: np.ndarray) -> None:
@@ -155,12 +138,24 @@ class Projection(common.Projection):
 
     def _store(self, columns: dict[str, np.ndarray], where: slice | None = None) -> None:
         """Check the values, and then keep them all."""
-        first = not self._values
-        checks = {"weight": self._weights, "delay": self._ticks}
+        first, columns = not self._values, {name: _lean(x) for name, x in columns.items()}
         for name, values in columns.items():
-            if not np.isfinite(values).all():
-                raise errors.ConnectionError(f"each {name} of {self._name} must be a number")
-        for name, values in {n: checks[n](_lean(v)) for n, v in columns.items()}.items():
+            synapses.check(self._name, name, _distinct(values))
+        for name in (name for name in weights.SIGNED if name in columns):
+            weights.vet(self, name, _distinct(columns[name]))
+            if self._negated:
+                columns[name] = _lean(np.abs(columns[name]))
+        if "delay" in columns:
+            columns["delay"] = self._ticks(columns["delay"])
+        part = where or slice(None)
+        if self._rule == "stdp" and not columns.keys().isdisjoint(weights.SIGNED):
+            new = (columns[x] if x in columns else self._values[x][part] for x in weights.SIGNED)
+            columns["weight"] = _lean(weights.clipped(self._name, *new))
+            if not first:
+                if self._assigned is None:
+                    self._assigned = np.zeros(len(self), bool)
+                self._assigned[part] = True
+        for name, values in columns.items():
             if where is None:
                 self._values[name] = values
             else:
@@ -168,46 +163,82 @@ class Projection(common.Projection):
                 self._values[name][where] = values
         if "delay" in columns:
             self._state.note_delays(self._values["delay"], new=first)
-        self._state.circuit.changed.update(columns)
-
-    def _weights(self, weights: np.ndarray) -> np.ndarray:
-        inhibitory = self.receptor_type == "inhibitory"
-        if not self._by_sign and np.any(weights > 0 if inhibitory else weights < 0):
-            sign, effect = ("positive", "excite") if inhibitory else ("negative", "inhibit")
-            tau = "tau_syn_I" if inhibitory else "tau_syn_E"
-            timed = any(tau in part._root._parameters for part in self.post._parts())
-            warn(
-                f"{self._name} has {sign} weights on the {self.receptor_type} receptor. "
-                f"They keep their sign, so they {effect}"
-                + (f", with {tau}. Without a receptor_type the sign chooses." if timed else ".")
-            )
-        return weights
+        self._state.circuit.changed.update(
+            name if name in ("weight", "delay") else "plasticity" for name in columns
+        )
 
     def _inhibitory(self, where: slice = slice(None)) -> np.ndarray | bool:
-        """Whether each synapse feeds the inhibitory current."""
-        if self._by_sign:
-            return self._values["weight"][where] < 0
-        return self.receptor_type == "inhibitory"
+        """Whether each synapse feeds the inhibitory current. Learning does not change that."""
+        if not self._by_sign or self._negated:
+            return self.receptor_type == "inhibitory"
+        if self._rule == "stdp":
+            return self._values["w_min"][where] + self._values["w_max"][where] < 0
+        return self._values["weight"][where] < 0
+
+    def _signed(self, name: str, values: Any) -> Any:
+        """From the script's sign to the engines', or back."""
+        return 0.0 - values if self._negated and name in weights.SIGNED else values
+
+    def _plastic(self) -> dict[str, Any]:
+        """Its rule's parameters, with the engines' sign: a number, or one for each synapse."""
+        return self.synapse_type._traits() | {
+            name: self._signed(name, values[0] if _is_lean(values) else values)
+            for name, values in self._values.items()
+            if name not in ("weight", "delay")
+        }
+
+    def _take_learned(self, learned: np.ndarray) -> None:
+        """The engine's weights, in its sign. Those that the script has set since then stay."""
+        old, *ends = (self._values[name] for name in weights.SIGNED)
+        new = weights.between(self._signed("weight", learned), *ends)
+        self._values["weight"] = (
+            new if self._assigned is None else np.where(self._assigned, old, new)
+        )
+
+    def _fetch(self) -> None:
+        if self._rule == "stdp":
+            self._state.fetch_weights()
 
     def _ticks(self, delays: np.ndarray) -> np.ndarray:
-        distinct = delays[:1] if delays.strides == (0,) else delays
-        ticks = self._state.delay_ticks(distinct, self._name)
+        ticks = self._state.delay_ticks(_distinct(delays), self._name)
         return np.broadcast_to(ticks, delays.shape)
 
     def _column(self, name: str, where: slice = slice(None)) -> np.ndarray:
         if name == "delay":
             return grid.time(self._values[name][where], self._state.dt)
-        stored = {"presynaptic_index": self._pre, "postsynaptic_index": self._post, **self._values}
+        stored = dict(zip(_ENDS, (self._pre, self._post), strict=True)) | self._values
         return stored[name][where]
 
     def _synapses(self, where: slice = slice(None)) -> tuple[np.ndarray, ...]:
-        """The IDs of the sources and of the targets, the weights, and the delays in ticks."""
+        """The IDs of the sources and the targets, the engines' weights, and the delays in ticks."""
         ends = self._pre_ids.take(self._pre[where]), self._post_ids.take(self._post[where])
-        return *ends, self._values["weight"][where], self._values["delay"][where]
+        weight = self._signed("weight", self._values["weight"][where])
+        return *ends, weight, self._values["delay"][where]
 
     def _pairs(self) -> np.ndarray:
         """Each synapse's place in the flattened matrix."""
         return self._pre.astype(np.int64) * self.shape[1] + self._post
+
+    def _require(self, names: Iterable[str]) -> None:
+        for name in names:
+            if name not in self._values:
+                model = type(self.synapse_type).__name__
+                raise errors.NonExistentParameterError(name, model, self._values)
+
+    def get(
+        self,
+        attribute_names: Any,
+        format: str,
+        gather: bool = True,
+        with_address: bool = True,
+        multiple_synapses: str = "sum",
+    ) -> Any:
+        """A parameter of the synapses, or several, as a "list" or an "array". Weights are those
+        that have been learned so far."""
+        names = attribute_names if isinstance(attribute_names, str) else list(attribute_names)
+        self._require([names] if isinstance(names, str) else names)
+        self._fetch()
+        return super().get(names, format, gather, with_address, multiple_synapses)
 
     def _get_attributes_as_list(self, names: list[str]) -> list[tuple[Any, ...]]:
         self._listed = True
@@ -240,7 +271,7 @@ class Projection(common.Projection):
         gather: bool = True,
         with_address: bool = True,
     ) -> None:
-        """Write "weight", "delay", a list of them or "all" to a path or to one of PyNN's file
+        """Write a parameter, a list of them or "all" to a path or to one of PyNN's file
         objects. The format "array" has a matrix for each, with 0 for no synapse."""
         names = [attribute_names] if isinstance(attribute_names, str) else list(attribute_names)
         names = list(self._values) if names in (["all"], ["connections"]) else names
@@ -257,12 +288,12 @@ class Projection(common.Projection):
         outputs.write_table(file, np.vstack(matrices), {"matrix": names})
 
     def set(self, **attributes: Any) -> None:
-        """Set `weight` or `delay` to a number, a `RandomDistribution`, a function of distance, or
+        """Set parameters, each to a number, a `RandomDistribution`, a function of distance, or
         a matrix or a list as `get` gives them."""
+        self._require(attributes)
+        self._fetch()
         columns = {}
         for name, value in attributes.items():
-            if name not in self._values:
-                raise errors.NonExistentParameterError(name, "StaticSynapse", self._values)
             if isinstance(value, list | tuple | np.ndarray):
                 value = np.asarray(value, float)
                 if value.ndim == 1 or value.shape == (len(self), 1) != self.shape:
@@ -310,13 +341,26 @@ class Projection(common.Projection):
         values = np.empty(len(self))
         order = np.argsort(self._post, kind="stable")
         targets, first = np.unique(self._post[order], return_index=True)
-        for target, synapses in zip(targets.tolist(), np.split(order, first[1:]), strict=False):
-            sources, source = np.unique(self._pre[synapses].astype(int), return_inverse=True)
-            values[synapses] = np.broadcast_to(matrix[sources, target], len(sources))[source]
+        for target, own in zip(targets.tolist(), np.split(order, first[1:]), strict=False):
+            sources, source = np.unique(self._pre[own].astype(int), return_inverse=True)
+            values[own] = np.broadcast_to(matrix[sources, target], len(sources))[source]
         return values
 
-    def _set_initial_value_array(self, variable: str, value: Any) -> None:
-        raise errors.NonExistentParameterError(variable, "the state of StaticSynapse", [])
+    def initialize(self, **initial_values: Any) -> None:
+        """Synapses start at rest, and take no other state."""
+        model, rest = type(self.synapse_type).__name__, self.synapse_type.default_initial_values
+        for name, value in initial_values.items():
+            if name not in rest:
+                raise errors.NonExistentParameterError(name, f"the state of {model}", rest)
+            if self._state.tick or not np.all(value == rest[name]):
+                raise NotImplementedError(
+                    f"{name} of a {model} starts from {rest[name]:g}, and cannot be set in this "
+                    "simulator"
+                )
+
+
+def _kind(name: str) -> type:
+    return np.int32 if name in _ENDS else np.float64
 
 
 def _narrow(indices: np.ndarray, size: int) -> np.ndarray:
@@ -325,10 +369,22 @@ def _narrow(indices: np.ndarray, size: int) -> np.ndarray:
 
 def _whole(parts: list[np.ndarray]) -> np.ndarray:
     parts = [part for part in parts if len(part)] or parts[:1]
-    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+    if len(parts) == 1:
+        return parts[0]
+    if all(_is_lean(part) and part[0] == parts[0][0] for part in parts):
+        return np.broadcast_to(parts[0][0], sum(map(len, parts)))
+    return np.concatenate(parts)
+
+
+def _is_lean(values: np.ndarray) -> bool:
+    return values.strides == (0,) and len(values) > 0
+
+
+def _distinct(values: np.ndarray) -> np.ndarray:
+    return values[:1] if _is_lean(values) else values
 
 
 def _lean(values: np.ndarray) -> np.ndarray:
-    if len(values) and (values == values[0]).all():
+    if len(values) and (_distinct(values) == values[0]).all():
         return np.broadcast_to(values[0], values.shape)
     return values

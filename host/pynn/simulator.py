@@ -31,10 +31,12 @@ class State(common.control.BaseState):
         engine: str = "cpu",
         options: Options | None = None,
         seed: Sequence[int] = (42,),
+        positive_inhibition: bool = False,
     ) -> None:
         """`delays` are the user's own limits, in ms."""
         super().__init__()
         self.dt, self.segment_counter = dt, 0
+        self.seed, self.positive_inhibition = list(seed), positive_inhibition
         self._least_delay = delays[0]
         self._shortest: float | None = math.inf
         """The shortest delay in ticks; None if it must be looked for again."""
@@ -70,7 +72,19 @@ class State(common.control.BaseState):
         self.running = True
         self.runner.run(max(int(grid.ceiling(ms, self.dt)), self.tick))
 
+    def fetch_weights(self) -> None:
+        """Bring the projections that learn up to date."""
+        if any(each._rule == "stdp" for each in self.circuit.projections):
+            self.runner._machine.fetch_weights()
+
+    def close(self) -> None:
+        try:
+            self.fetch_weights()
+        finally:
+            self.runner.close()
+
     def reset(self) -> None:
+        self.fetch_weights()
         if self.running:
             for population in self.circuit.populations:
                 population._draw_again()
