@@ -1,7 +1,7 @@
 """A PyNN back end for the integrate-and-fire core: `import spikeheap.pynn as sim`.
 
-It offers PyNN's API, the keyword `engine` of `setup`, and `get_clock_count`. Its submodules are
-internal.
+It offers PyNN's API, the keyword `engine` of `setup`, `get_clock_count`, and SpiNNaker's harmless
+extras. Its submodules are internal.
 """
 
 # ruff: noqa: E402
@@ -61,6 +61,9 @@ from spikeheap.pynn.control import (
 from spikeheap.pynn.electrodes import DCSource, StepCurrentSource
 from spikeheap.pynn.from_file import FromFileConnector
 from spikeheap.pynn.models import (
+    IF_cond_alpha,
+    IF_cond_exp,
+    IF_curr_alpha,
     IF_curr_delta,
     IF_curr_exp,
     IF_curr_exp_clearing,
@@ -69,6 +72,8 @@ from spikeheap.pynn.models import (
 )
 from spikeheap.pynn.populations import Assembly, Population, PopulationView
 from spikeheap.pynn.projections import Projection
+from spikeheap.pynn.spinnaker import name as name
+from spikeheap.pynn.spinnaker import set_number_of_neurons_per_core, set_number_of_synapse_cores
 from spikeheap.pynn.synapses import (
     AdditivePotentiationMultiplicativeDepression,
     AdditiveWeightDependence,
@@ -79,9 +84,11 @@ from spikeheap.pynn.synapses import (
     TsodyksMarkramSynapse,
 )
 from spikeheap.pynn.unavailable import MODELS as _UNAVAILABLE
+from spikeheap.pynn.waves import ACSource, NoisyCurrentSource
 
 __all__ = [
     "GSLRNG",
+    "ACSource",
     "AdditivePotentiationMultiplicativeDepression",
     "AdditiveWeightDependence",
     "AllToAllConnector",
@@ -98,6 +105,9 @@ __all__ = [
     "FixedTotalNumberConnector",
     "FromFileConnector",
     "FromListConnector",
+    "IF_cond_alpha",
+    "IF_cond_exp",
+    "IF_curr_alpha",
     "IF_curr_delta",
     "IF_curr_exp",
     "IF_curr_exp_clearing",
@@ -106,6 +116,7 @@ __all__ = [
     "MultiplicativeWeightDependence",
     "NativeRNG",
     "Network",
+    "NoisyCurrentSource",
     "NumpyRNG",
     "OneToOneConnector",
     "Population",
@@ -143,10 +154,12 @@ __all__ = [
     "run",
     "run_for",
     "run_until",
+    "set_number_of_neurons_per_core",
+    "set_number_of_synapse_cores",
     "setup",
     "space",
 ]
-# `set` is left out, so that `import *` does not hide Python's.
+# `set` and `name` are left out, so that `import *` hides neither Python's nor a script's own.
 
 for _name in sorted(_UNAVAILABLE.keys() - globals().keys()):
     globals()[_name] = _UNAVAILABLE[_name]

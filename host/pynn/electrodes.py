@@ -1,4 +1,4 @@
-"""Current sources. Each is a staircase that is added to the bias of its cells."""
+"""Current sources. Each is added to the bias of its cells; those here are staircases."""
 
 from typing import Any
 
@@ -13,6 +13,9 @@ from spikeheap.pynn.models import untranslated
 
 
 class _Source(StandardCurrentSource):
+    _steady = True
+    """Whether `_staircase` is all of its current."""
+
     def __init__(self, **parameters: Any) -> None:
         self._values: dict[str, Any] = {}
         self._state = simulator.state
@@ -21,7 +24,7 @@ class _Source(StandardCurrentSource):
         self._recorded: list[tuple[int, np.ndarray]] | None = None
         self._ran: tuple[Any, np.ndarray] = None, np.empty(0, np.int64)
         """Its values in the last run, and their ticks."""
-        super().__init__(**parameters)
+        super().__init__(**(self._defaults() | parameters))
         self.parameter_space.shape = (1,)
         self.set_native_parameters(self.native_parameters)
         self._state.circuit.electrodes.append(self)
@@ -95,6 +98,9 @@ class _Source(StandardCurrentSource):
         edges, levels = self._staircase()
         return np.append(0.0, levels)[np.searchsorted(edges, ticks, "right")]
 
+    def _defaults(self) -> dict[str, float]:
+        return {}
+
     def _checked(self, values: dict[str, Any]) -> dict[str, Any]:
         return values
 
@@ -103,21 +109,28 @@ class _Source(StandardCurrentSource):
         raise NotImplementedError
 
 
-class DCSource(_Source, electrodes.DCSource):
-    __doc__ = electrodes.DCSource.__doc__
-    translations = untranslated(electrodes.DCSource)
+class Pulse(_Source):
+    """A current from `start` to `stop`."""
 
     def _report_past(self, now: int) -> None:
         if self._ran[0] is not self._values and len(self._ids) and self.stop < self.start:
             warn(
-                f"a DCSource gives no current: it stops at {self.stop:g} ms, "
+                f"a {type(self).__name__} gives no current: it stops at {self.stop:g} ms, "
                 f"before its start at {self.start:g} ms"
             )
         super()._report_past(now)
 
     def _staircase(self) -> tuple[np.ndarray, np.ndarray]:
         edges = grid.nearest([self.start, max(self.start, self.stop)], self._state.dt)
-        return edges, np.array([self.amplitude, 0.0])
+        return edges, np.array([self._height(), 0.0])
+
+    def _height(self) -> float:
+        return self.amplitude
+
+
+class DCSource(Pulse, electrodes.DCSource):
+    __doc__ = electrodes.DCSource.__doc__
+    translations = untranslated(electrodes.DCSource)
 
 
 class StepCurrentSource(_Source, electrodes.StepCurrentSource):

@@ -10,7 +10,7 @@ from pyNN.parameters import LazyArray, ParameterSpace, simplify
 from pyNN.random import RandomDistribution
 from pyNN.standardmodels import ModelNotAvailable
 
-from spikeheap.pynn import models, outputs, simulator
+from spikeheap.pynn import models, outputs, simulator, spinnaker
 from spikeheap.pynn.alerts import warn
 from spikeheap.pynn.blocks import block
 from spikeheap.pynn.recording import Recorder
@@ -242,7 +242,7 @@ class PopulationView(_Cells, common.PopulationView):
         return _find(self._ids, id)
 
 
-class Population(_Cells, common.Population):
+class Population(_Cells, spinnaker.Placing, common.Population):
     __doc__ = common.Population.__doc__
     _recorder_class = Recorder
 
@@ -254,7 +254,12 @@ class Population(_Cells, common.Population):
         structure: Any = None,
         initial_values: dict[str, Any] | None = None,
         label: str | None = None,
+        additional_parameters: dict[str, Any] | None = None,
+        **additional: Any,
     ) -> None:
+        """`additional_parameters` are SpiNNaker's, and may also be given as keywords. Only `seed`
+        has an effect: it seeds these Poisson sources, in place of `setup`'s `rng_seed`."""
+        self._seed = spinnaker.seed_of(additional_parameters, additional)
         model = cellclass if isinstance(cellclass, type) else type(cellclass)
         if not issubclass(model, models.CELL_TYPES):
             if issubclass(model, ModelNotAvailable) or hasattr(model, "default_parameters"):

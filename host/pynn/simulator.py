@@ -37,6 +37,8 @@ class State(common.control.BaseState):
         super().__init__()
         self.dt, self.segment_counter = dt, 0
         self.seed, self.positive_inhibition = list(seed), positive_inhibition
+        self.from_spinnaker = positive_inhibition
+        """Whether the script has used any of SpiNNaker's extras."""
         self._least_delay = delays[0]
         self._shortest: float | None = math.inf
         """The shortest delay in ticks; None if it must be looked for again."""

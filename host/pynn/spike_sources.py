@@ -14,6 +14,8 @@ from spikeheap.pynn.translation import Circuit
 Spikes = tuple[np.ndarray, ...]
 """Ascending ticks, indices in the population, and times in ms unless they are the ticks'."""
 
+_OWN = 1 << 30
+"""In place of the number of a population that has a seed of its own."""
 _BLOCK_SPIKES = 4096
 _BLOCK_TICKS = 1 << 16
 _MANY = 64
@@ -56,7 +58,8 @@ class Sources:
             self._versions[population], parameters = population._version, population._parameters
             old: Any = self._trains.get(population)
             if "rate" in parameters:
-                key = [*self._seed, number, self._trial]
+                own = population._seed
+                key = [*((*self._seed, number) if own is None else (own, _OWN)), self._trial]
                 self._trains[population] = noise = Poisson(parameters, dt, now + 1, key)
                 missed = noise.missed(old)
                 what = f"the start and duration of {missed:,} cells"

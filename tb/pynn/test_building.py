@@ -133,13 +133,14 @@ def test_a_senseless_parameter_is_refused(model, parameters, message):
 
 
 def test_other_models_are_not_available():
-    models = ["IF_curr_exp", "IF_curr_delta", "SpikeSourceArray", "SpikeSourcePoisson"]
-    assert sim.list_standard_models() == models
-    for name in ("IF_cond_exp", "IF_curr_alpha", "Izhikevich", "STDPMechanism", "ACSource"):
+    models = {f"IF_{x}_{y}" for x in ("curr", "cond") for y in ("exp", "alpha")}
+    models |= {"IF_curr_delta", "SpikeSourceArray", "SpikeSourcePoisson"}
+    assert sorted(sim.list_standard_models()) == sorted(models)
+    for name in ("Izhikevich", "GutigWeightDependence", "Vogels2011Rule", "MultiQuantalSynapse"):
         with pytest.raises(NotImplementedError, match=f"The {name} model is not available"):
             getattr(sim, name)()
-    for model in (sim.IF_cond_exp, standard_cells.IF_cond_exp()):
-        with pytest.raises(NotImplementedError, match="The IF_cond_exp model is not available"):
+    for model in (sim.HH_cond_exp, standard_cells.HH_cond_exp()):
+        with pytest.raises(NotImplementedError, match="The HH_cond_exp model is not available"):
             sim.Population(1, model)
 
 
