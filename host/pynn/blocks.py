@@ -66,8 +66,10 @@ def block(
         segment.annotate(**take.annotations)
         if {"all", "spikes"}.intersection(names):
             _add_spikes(segment, parts, first.state.dt)
-        if {"all", "v"}.intersection(names):
-            _add_potentials(segment, parts, first.state.dt)
+        models = [population.celltype for population, *_ in parts]
+        for name, unit in {x: model.units[x] for model in models for x in model.levels}.items():
+            if {"all", name}.intersection(names):
+                _add_signals(segment, parts, name, unit, first.state.dt)
         data.segments.append(segment)
         data.rec_datetime = data.rec_datetime or take.made
     if clear:
@@ -100,11 +102,11 @@ def _add_spikes(segment: neo.Segment, parts: list[Part], dt: float) -> None:
     segment.spiketrains.segment = segment
 
 
-def _add_potentials(segment: neo.Segment, parts: list[Part], dt: float) -> None:
+def _add_signals(segment: neo.Segment, parts: list[Part], name: str, unit: str, dt: float) -> None:
     """One signal for all populations that were sampled at the same times."""
     signals = defaultdict(list)
     for population, take, wanted, channel in parts:
-        first, ids, values = take.samples_of(wanted)
+        first, ids, values = take.samples_of(name, wanted)
         if values.size:
             channels = ids - int(population.first_id) + channel
             signals[first, take.every].append((population.label, ids, channels, values))
@@ -112,10 +114,10 @@ def _add_potentials(segment: neo.Segment, parts: list[Part], dt: float) -> None:
         labels, ids, channels, values = zip(*columns, strict=True)
         signal = neo.AnalogSignal(
             values[0] if len(values) == 1 else np.hstack(values),
-            units="mV",
+            units=unit,
             t_start=grid.time(first, dt) * pq.ms,
             sampling_period=grid.time(every, dt) * pq.ms,
-            name="v",
+            name=name,
             channel_ids=np.concatenate(ids),
             source_population=";".join(dict.fromkeys(labels)),
             array_annotations={"channel_index": np.concatenate(channels)},

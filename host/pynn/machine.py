@@ -3,20 +3,24 @@
 import numpy as np
 
 from spikeheap.golden.lif.network import BIAS
+from spikeheap.golden.lif.neuron import Neurons
 from spikeheap.lif.engines import open_engine
 from spikeheap.lif.engines.base import Engine, Traffic
+from spikeheap.pynn import reports
 from spikeheap.pynn.alerts import warn
+from spikeheap.pynn.circuit import Circuit
 from spikeheap.pynn.flight import Flight
 from spikeheap.pynn.injection import Injection
+from spikeheap.pynn.learning import Learning
 from spikeheap.pynn.relay import Relay
 from spikeheap.pynn.spike_sources import Spikes
-from spikeheap.pynn.translation import VARIABLES, Circuit, Translation
+from spikeheap.pynn.translation import Translation
 from spikeheap.settings import Options
 
 _OF_INPUTS = {"spike_times", "rate", "start", "duration", "i_offset", "v_rest", "electrodes"}
 """Changes that the engine takes as inputs, without being loaded again."""
 _OF_WIRING = {"wiring", "delay"}
-"""Changes that need a new engine."""
+"""Changes that need a new engine, as all do if there are plastic synapses."""
 
 
 class Machine:
@@ -27,9 +31,14 @@ class Machine:
         self._engine: Engine | None = None
         self._loaded: Translation
         self._initial = False
-        """Whether `_loaded` starts from the present initial values."""
+        """Whether `_loaded` starts from the present initial values and weights."""
+        self._learning: Learning | None = None
+        self._fetched = True
+        """Whether the projections have all that was learned."""
         self.injection = Injection(circuit)
-        self.clocks = 0
+        self.unsent: list[Spikes] = []
+        """The sources' spikes of the tick that has just ended, which `advance` has yet to get."""
+        self.clocks = self._now = 0
         self.rewind()
 
     @property
@@ -38,9 +47,22 @@ class Machine:
         return not self._engine and not self._rewound
 
     def rewind(self) -> None:
-        """Go back to tick 0 in the next `prepare`."""
+        """Go back to tick 0 in the next `prepare`. Learned weights stay, as in NEST."""
+        self.fetch_weights()
+        if self._learning:
+            self._learning.rest()
         self._rewound, self._flight = True, Flight()
         self._saturated: set[int] = set()
+
+    def fetch_weights(self) -> None:
+        """Give the projections what they have learned."""
+        if self._fetched:
+            return
+        if self._engine:
+            self._take(self._engine.state())
+        else:
+            warn("the weights lack what was learned up to the run that did not finish")
+            self._fetched = True
 
     def close(self) -> None:
         engine, self._engine = self._engine, None
@@ -75,9 +97,11 @@ class Machine:
     def advance(
         self, start: int, stop: int, given: Spikes, watch: np.ndarray, at: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Spikes as rows of (tick, cell), and potentials in mV. `given` are the sources' spikes."""
-        engine, network = self._engine, self._loaded.network
+        """Spikes as rows of (tick, cell), and samples in PyNN's units. `given` are the sources'
+        spikes, and `watch` has a row of cells and one of channels."""
+        engine, (cells, channels) = self._engine, watch
         assert engine is not None
+        self._now, self._fetched = stop, not self._loaded.learns
         inputs = self._relay.inputs(given, stop)
         if others := [*self._biases(start, stop), *self._flight.hand_over(self._loaded, stop)]:
             inputs = np.concatenate((inputs, *others))
@@ -86,49 +110,53 @@ class Machine:
         before = engine.clocks or 0
         with self._circuit.naming():
             spikes, stored = engine.advance(
-                stop - self._zero, inputs, watch=watch, at=at - self._zero
+                stop - self._zero, inputs, watch=cells, at=at - self._zero, channels=channels
             )
         self.clocks += (engine.clocks or 0) - before
         spikes = spikes + np.array((self._zero, 0))
-        for ticks, cells in spikes.T, given:
-            self._flight.note(ticks, cells, stop - self._longest_delay)
-        return spikes, network.potentials(stored, watch)
+        for ticks, senders in spikes.T, given:
+            self._flight.note(ticks, senders, stop - self._longest_delay)
+        return spikes, self._loaded.samples(stored, cells, channels)
 
     def traffic(self) -> Traffic | None:
         return self._engine.traffic() if self._engine else None
 
     def report_saturation(self) -> None:
         assert self._engine is not None
-        cells = self._engine.saturated()
-        for population in self._circuit.owners(cells):
-            if id(population) not in self._saturated:
-                self._saturated.add(id(population))
-                own = np.intersect1d(cells, population._ids)
-                warn(
-                    f"the potential or a current saturated in {len(own):,} cells of "
-                    f"{population.label!r}, so their results are not exact: the core holds "
-                    f"{self._loaded.room()[own].min():,.0f} mV on either side of the threshold"
-                )
+        if len(cells := self._engine.saturated()):
+            reports.saturated(self._circuit, cells, self._loaded.stored, self._saturated)
+
+    def _take(self, records: Neurons) -> None:
+        assert self._learning is not None
+        self._learning.take(records, self._flight.crossings(self._loaded, self._now, self.unsent))
+        self._fetched = True
 
     def _load(self, now: int, changed: set[str]) -> None:
-        circuit = self._circuit
-        levels, hold = circuit.initial_levels(), np.zeros(circuit.cells, np.int64)
-        room, going_on = np.zeros(circuit.cells), not self._rewound
+        circuit, present = self._circuit, None
+        hold, room = np.zeros(circuit.cells, np.int64), np.zeros(circuit.cells)
+        going_on = not self._rewound
         if self._engine and going_on:
             records = self._engine.state()
-            levels[: len(records)] = self._loaded.levels_of(records)
-            hold[: len(records)] = records["hold"]
-            for name, ids, values in circuit.initialized:
-                levels[ids, VARIABLES.index(name)] = values
+            present = self._loaded.levels_of(records)
+            hold[: len(present)] = records["hold"][: len(present)]
             awaiting = self._flight.targets(self._loaded, now)  # of weights that may be gone now
             room[awaiting] = self._loaded.room()[awaiting]
-        new = Translation(circuit, levels, hold, self.injection.extremes, room)
+            if self._learning:
+                self._take(records)
+        new = Translation(circuit, circuit.levels(present), hold, self.injection.extremes, room)
+        learning = Learning(new) if new.plastic else None
+        if self._learning and learning:
+            self._learning.carry_to(learning, rewound=self._rewound)
 
         if self._engine and (
-            changed & _OF_WIRING or len(new.network.classes) > len(self._loaded.network.classes)
+            changed & _OF_WIRING
+            or learning
+            or len(new.network.classes) > len(self._loaded.network.classes)
         ):
             if going_on:
                 self._flight.take_over(self._loaded, now)
+                if self._learning and learning and changed & {"weight", "plasticity"}:
+                    self._flight.correct_crossings(self._learning, learning, now)
             self.close()
         if not self._engine:
             with circuit.naming():
@@ -142,7 +170,10 @@ class Machine:
         else:
             self._engine.reset(new.network)
             self._start(new, now)
-        self._loaded, self._initial, self._drives = new, not going_on, new.offset.copy()
+        self._loaded, self._learning, self._drives = new, learning, new.offset.copy()
+        self._initial = not going_on and not new.learns
+        for projection in new.plastic:
+            projection._assigned = None
         self._longest_delay = int(new.network.groups.delay.max(initial=0))
 
     def _start(self, loaded: Translation, now: int) -> None:

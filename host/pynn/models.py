@@ -1,13 +1,10 @@
-"""The standard cell and synapse models that the core can run. Their parameters keep PyNN's names
-and units."""
+"""The standard cell models that the core can run. Their parameters keep PyNN's names and units."""
 
 from typing import Any
 
 import numpy as np
 from pyNN import errors
-from pyNN.standardmodels import build_translations, cells, synapses
-
-from spikeheap.pynn import simulator
+from pyNN.standardmodels import build_translations, cells
 
 _POSITIVE = ("cm", "tau_m", "tau_syn_E", "tau_syn_I")
 _NOT_NEGATIVE = ("tau_refrac", "rate", "duration", "gsyn_exc", "gsyn_inh")
@@ -84,14 +81,6 @@ class SpikeSourceArray(CellModel, cells.SpikeSourceArray):
 
 class SpikeSourcePoisson(CellModel, cells.SpikeSourcePoisson):
     pass
-
-
-class StaticSynapse(synapses.StaticSynapse):
-    __doc__ = synapses.StaticSynapse.__doc__
-    translations = untranslated(synapses.StaticSynapse)
-
-    def _get_minimum_delay(self) -> float:
-        return simulator.state.min_delay
 
 
 CELL_TYPES = tuple(CellModel.__subclasses__())

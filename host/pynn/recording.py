@@ -25,8 +25,8 @@ class Take:
     spikes: list[tuple[np.ndarray, np.ndarray]] = field(default_factory=list)
     """Batches of IDs and times in ms."""
     every: int = 1
-    samples: list[tuple[int, np.ndarray, np.ndarray]] = field(default_factory=list)
-    """Batches: the first tick, the IDs, and a row of potentials for every `every` ticks."""
+    samples: dict[str, list[tuple[int, np.ndarray, np.ndarray]]] = field(default_factory=dict)
+    """Batches of each variable: the first tick, the IDs, and a row for every `every` ticks."""
     annotations: dict[str, Any] = field(default_factory=dict)
     made: datetime = field(default_factory=datetime.now)
 
@@ -41,15 +41,15 @@ class Take:
         kept = np.isin(cells, ids)
         return cells[kept], times[kept]
 
-    def samples_of(self, ids: np.ndarray) -> tuple[int, np.ndarray, np.ndarray]:
+    def samples_of(self, name: str, ids: np.ndarray) -> tuple[int, np.ndarray, np.ndarray]:
         """One batch for those of `ids` that were sampled; NaN before a cell's first sample."""
-        if not self.samples:
+        if not (batches := self.samples.get(name)):
             return self.start, ids[:0], np.empty((0, 0))
-        first = self.samples[0][0]
-        last, cells, values = self.samples[-1]  # recording only ever adds cells
+        first = batches[0][0]
+        last, cells, values = batches[-1]  # recording only ever adds cells
         ids = np.intersect1d(ids, cells)
         table = np.full(((last - first) // self.every + len(values), len(ids)), np.nan)
-        for tick, cells, values in reversed(self.samples):  # of two samples, the earlier counts
+        for tick, cells, values in reversed(batches):  # of two samples, the earlier counts
             _, here, there = np.intersect1d(ids, cells, assume_unique=True, return_indices=True)
             row = (tick - first) // self.every
             table[row : row + len(values), here] = values[:, there]
@@ -62,14 +62,17 @@ class Recorder(recording.Recorder):
     def __init__(self, population: Any, file: Any = None) -> None:
         super().__init__(population, file)
         self.state = simulator.state
-        self._probed = np.zeros(population.size, bool)
-        self.take = Take(self.state.segment_counter, self.state.tick, self._probed.copy())
+        self._levels: tuple[str, ...] = getattr(population.celltype, "levels", ())
+        self._probed = np.zeros((len(self._levels), population.size), bool)
+        spiking = np.zeros(population.size, bool)
+        self.take = Take(self.state.segment_counter, self.state.tick, spiking)
         self._earlier: list[Take] = []
 
     @cached_property
-    def probed(self) -> np.ndarray:
-        """The IDs whose potential is sampled."""
-        return self.population._ids[self._probed]
+    def watch(self) -> np.ndarray:
+        """What is sampled, channel by channel: a row of IDs, and one of channels."""
+        channels, index = np.nonzero(self._probed)
+        return np.vstack((self.population._ids[index], channels))
 
     def record(
         self,
@@ -80,7 +83,7 @@ class Recorder(recording.Recorder):
     ) -> None:
         celltype, take = self.population.celltype, self.take
         if isinstance(variables, str) and variables == "all":
-            variables = celltype.recordable
+            variables = celltype.usual
         wanted = self._localize_variables(variables, locations)
         for variable in wanted:
             if not celltype.can_record(variable.name):
@@ -91,8 +94,8 @@ class Recorder(recording.Recorder):
                 take.spiking[index] = True
             else:
                 self._sample_every(sampling_interval)
-                self._probed[index] = True
-                self.__dict__.pop("probed", None)
+                self._probed[self._levels.index(variable.name), index] = True
+                self.__dict__.pop("watch", None)
             self.recorded[variable] |= set(ids)
 
     def _sample_every(self, ms: float | None) -> None:
@@ -104,7 +107,7 @@ class Recorder(recording.Recorder):
                 f"the sampling interval of {self.population.label!r}, {ms:g} ms, must be a "
                 f"multiple of the time step, {self.state.dt:g} ms"
             )
-        if every != self.take.every and len(self.probed):
+        if every != self.take.every and self._probed.any():
             raise ValueError(
                 f"All neurons of {self.population.label!r} must be recorded with the same "
                 "sampling interval."
@@ -117,14 +120,19 @@ class Recorder(recording.Recorder):
             self.take.spikes.append((ids[kept], times[kept]))
 
     def sample_ticks(self, first: int, last: int) -> np.ndarray:
-        """Those from `first` to `last` at which potentials are wanted."""
+        """Those from `first` to `last` at which samples are wanted."""
         return np.arange(
             first + (self.take.start - first) % self.take.every, last + 1, self.take.every
         )
 
-    def add_samples(self, ticks: np.ndarray, potentials: np.ndarray) -> None:
-        if len(ticks):
-            self.take.samples.append((int(ticks[0]), self.probed, potentials))
+    def add_samples(self, ticks: np.ndarray, samples: np.ndarray) -> None:
+        """With a column for each of `watch`."""
+        ids, channels = self.watch
+        edges = channels.searchsorted(range(len(self._levels) + 1))
+        for name, own in zip(self._levels, map(slice, edges, edges[1:]), strict=True):
+            if samples[:, own].size:
+                batch = int(ticks[0]), ids[own], samples[:, own]
+                self.take.samples.setdefault(name, []).append(batch)
 
     def takes(self) -> list[Take]:
         self.take.stop = self.state.tick
@@ -156,9 +164,9 @@ class Recorder(recording.Recorder):
         self._begin(self.state.segment_counter, self.state.tick)
 
     def _reset(self) -> None:
-        self.take = Take(self.take.number, self.state.tick, np.zeros_like(self._probed))
+        self.take = Take(self.take.number, self.state.tick, np.zeros_like(self.take.spiking))
         self._probed[:] = False
-        self.__dict__.pop("probed", None)
+        self.__dict__.pop("watch", None)
         self.sampling_interval = self.state.dt
 
     def _begin(self, number: int, tick: int) -> None:

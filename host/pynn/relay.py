@@ -10,13 +10,14 @@ class Relay:
     """A source with one synapse is the usual background noise, and most of a network's spikes.
     Handing over the arrival itself spares the engine more than half of its work on them.
 
-    Like an engine, the relay keeps the spikes on their way, and delivers its network's weights.
+    Like an engine, the relay keeps the spikes on their way, and delivers its network's weights, or
+    the routes of plastic synapses.
     """
 
     def __init__(self, network: Network, sources: np.ndarray, direct: np.ndarray) -> None:
         """`sources` and `direct` tell for each cell whether it is one, and may be relayed."""
         first, start, delays = network.groups
-        counts = np.diff(start[first])
+        counts = np.diff(start[first[: len(sources) + 1]])
         cells = np.flatnonzero(direct & (counts == 1))
         self._delay = int(np.bincount(delays[first[cells]], minlength=1).argmax())
         self._cells = cells[delays[first[cells]] == self._delay]  # one delay keeps them in order

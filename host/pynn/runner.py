@@ -9,9 +9,9 @@ from spikeheap.errors import RunError
 from spikeheap.lif.engines.base import Traffic
 from spikeheap.progress import Progress
 from spikeheap.pynn import grid
+from spikeheap.pynn.circuit import Circuit
 from spikeheap.pynn.machine import Machine
 from spikeheap.pynn.spike_sources import Sources
-from spikeheap.pynn.translation import Circuit
 from spikeheap.settings import Options
 
 SOFTWARE = ("cpu", "golden")
@@ -73,6 +73,7 @@ class Runner:
             if self._progress:
                 self._progress.__exit__()
                 self._progress = None
+        self._machine.unsent = self._sources._unsent
         for electrode in circuit.electrodes:
             electrode._note(first, until)
         if neurons:
@@ -82,10 +83,10 @@ class Runner:
         """Their length does not depend on the host's speed, so neither does the clock count."""
         circuit = self._circuit
         recorders = [population.recorder for population in circuit.populations]
-        probing = [recorder for recorder in recorders if len(recorder.probed)]
-        watch = np.concatenate([np.empty(0, np.int64), *(each.probed for each in probing)])
+        probing = [recorder for recorder in recorders if recorder.watch.size]
+        watch = np.hstack([np.empty((2, 0), np.int64), *(each.watch for each in probing)])
         values = self._sources.a_tick * _SPIKE_COST.get(self._engine, 1)
-        values += 1 + len(watch) + self._machine.injection.busy
+        values += 1 + watch.shape[1] + self._machine.injection.busy
         length = int(np.clip(_VALUES_A_PIECE / values, 1, _TICKS_A_PIECE.get(self._engine, 1000)))
         unsampled = self.tick
         while unsampled <= until:
@@ -94,11 +95,11 @@ class Runner:
             if neurons:
                 wanted = [recorder.sample_ticks(unsampled, stop) for recorder in probing]
                 at = np.unique(np.concatenate([np.empty(0, np.int64), *wanted]))
-                spikes, potentials = self._machine.advance(start, stop, given, watch, at)
+                spikes, samples = self._machine.advance(start, stop, given, watch, at)
                 column = 0
                 for recorder, ticks in zip(probing, wanted, strict=True):
-                    columns = slice(column, column := column + len(recorder.probed))
-                    recorder.add_samples(ticks, potentials[np.searchsorted(at, ticks), columns])
+                    columns = slice(column, column := column + recorder.watch.shape[1])
+                    recorder.add_samples(ticks, samples[np.searchsorted(at, ticks), columns])
                 self._record(spikes)
             self.tick, unsampled = stop, stop + 1
             self._show()

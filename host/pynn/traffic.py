@@ -7,7 +7,6 @@ Room that is kept and never used costs precision, and spike times need much of t
 import numpy as np
 
 from spikeheap.golden.lif.classes import STRIDE, blocks
-from spikeheap.lif.quantise import Connections
 from spikeheap.pynn.wiring import AT_ONCE, Block
 
 
@@ -17,21 +16,22 @@ class Traffic:
 
     def __init__(
         self,
-        connections: Connections,
+        tables: list[Block],
         decays: np.ndarray,
         refractory: np.ndarray,
         neurons: np.ndarray,
+        conducts: np.ndarray,
     ) -> None:
-        """`decays` has a row for each channel. `neurons` tells the cells that are no sources."""
-        columns = [np.asarray(getattr(connections, name)) for name in Block._fields]
+        """`decays` has a row for each channel. `neurons` tells the cells that are no sources, and
+        `conducts` those that stay between their reversal potentials."""
         lives = 1 / np.maximum(1 - decays, 1 / STRIDE)
         peaks, longest = 2 * np.minimum(lives, lives[0]), np.maximum(lives, lives[0])
-        peaks[0] = 1
+        peaks[0], peaks[1:, conducts] = 1, 0
         peaks, longest, most = peaks.T.ravel(), longest.T.ravel(), neurons / (refractory + 1)
         self._fixed = np.zeros(len(neurons))
         self._given = []
-        for part in blocks(len(columns[0]), AT_ONCE):
-            block = Block(*(column[part] for column in columns))
+        for table, part in ((x, part) for x in tables for part in blocks(len(x.source), AT_ONCE)):
+            block = Block(*(column[part] for column in table))
             sizes = np.abs(block.weight) * peaks.take(place := block.place)
             steady = sizes * longest.take(place)
             np.add.at(self._fixed, block.target, sizes + steady * most.take(block.source))

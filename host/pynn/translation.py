@@ -1,106 +1,44 @@
 """From populations and projections, in PyNN's units, to a network in fixed point."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from spikeheap.golden.lif.classes import LEAST_PULL
-from spikeheap.golden.lif.neuron import HIGHEST, LEVELS, POTENTIAL, Neurons
-from spikeheap.lif.precision import Weights, distortion
+from spikeheap.golden.lif.neuron import EXCITATORY, HIGHEST, POTENTIAL, Neurons
+from spikeheap.golden.lif.plasticity import PRE
 from spikeheap.lif.quantise import (
     MAX_REFRACTORY,
     Cells,
+    Connections,
     LimitError,
     Quantised,
     exact_step,
     quantise,
 )
-from spikeheap.pynn import grid, wiring
-from spikeheap.pynn.alerts import warn
+from spikeheap.pynn import grid, reports, rules, wiring
+from spikeheap.pynn.circuit import STATE, Circuit
 from spikeheap.pynn.traffic import Traffic
 
-VARIABLES = ("v", "isyn_exc", "isyn_inh")
-"""By channel."""
 _WIDEST_SPAN = 100.0
 """In mV. A threshold that is further from the reset is there to keep the neuron from firing."""
 _LEAST_ROOM, _MOST_ROOM = 64, 2048
 """In spans from reset to threshold: what is kept for the effect of synapses."""
-_COARSE = 2.0**-12
-"""Of the span: a resolution that is worth a warning."""
-_ABSENT = {"cm": 1.0, "tau_m": np.inf, "v_thresh": np.inf, "tau_syn_E": 1.0, "tau_syn_I": 1.0}
-
-
-@dataclass
-class Circuit:
-    """All that was made since `setup`. A cell's ID is its neuron's number."""
-
-    dt: float
-    populations: list[Any] = field(default_factory=list)
-    projections: list[Any] = field(default_factory=list)
-    electrodes: list[Any] = field(default_factory=list)
-    cells: int = 0
-    changed: set[str] = field(default_factory=set)
-    """Since the last run: names of parameters, "weight", "delay", "wiring", "initial" or
-    "electrodes"."""
-    initialized: list[tuple[str, np.ndarray, np.ndarray]] = field(default_factory=list)
-    """Since the last run: a state variable, IDs, and their new values."""
-
-    def column(self, name: str, table: str = "_parameters") -> np.ndarray:
-        """A parameter of every cell, also of those that have none of that name."""
-        values = np.full(self.cells, _ABSENT.get(name, 0.0))
-        for population in self.populations:
-            values[population._ids] = getattr(population, table).get(name, values[population._ids])
-        return values
-
-    def having(self, name: str) -> np.ndarray:
-        """Whether each cell has this parameter."""
-        return self.each(lambda population: name in population._parameters)
-
-    def each(self, trait: Callable[[Any], bool]) -> np.ndarray:
-        """For each cell, that of its population."""
-        sizes = [population.size for population in self.populations]
-        return np.repeat([trait(population) for population in self.populations], sizes)
-
-    def source_rates(self) -> np.ndarray:
-        """Spikes a tick; for given times, from the first to 1,000 ticks after the last."""
-        rates = self.column("rate") * self.dt / 1000
-        for population in self.populations:
-            for index, train in enumerate(population._parameters.get("spike_times", ())):
-                if len(times := train.value):
-                    ticks = 1000 + (times[-1] - times[0]) / self.dt
-                    rates[population._ids[index]] = len(times) / ticks
-        return rates
-
-    def initial_levels(self) -> np.ndarray:
-        return np.column_stack([self.column(name, "_initial") for name in VARIABLES])
-
-    def owners(self, ids: Any) -> list[Any]:
-        """The populations of these cells."""
-        return [self.populations[number] for number in np.unique(self.owner_numbers(ids))]
-
-    def owner_numbers(self, ids: Any) -> np.ndarray:
-        firsts = [int(population.first_id) for population in self.populations]
-        return np.searchsorted(firsts, ids, "right") - 1
-
-    @contextmanager
-    def naming(self) -> Iterator[None]:
-        """Add the population to the message of a limit."""
-        try:
-            yield
-        except LimitError as error:
-            label = self.owners(error.neuron)[0].label
-            raise LimitError(f"{label!r} does not fit: {error}", error.neuron) from None
+_CONDUCTING_ROOM = 4000.0
+"""In mV, for all cells with conductances. Their keys then allow for strong pulls, and those with
+the same parameters store the same reversal potentials, and so share a class."""
+_CHANNELS = [0, 1, 2, 1, 2]
+"""Of each of `STATE`."""
 
 
 class Translation:
     """The circuit as it is now, as the fixed-point `network`.
 
-    `levels` has each cell's potential in mV and its currents in nA, and `hold` is the field of its
-    record. `injected` is the least and the most current that electrodes give each cell, and `room`
-    the least that the method of that name may return.
+    `levels` has a row of `STATE` for each cell, and `hold` is the field of its record. `injected`
+    is the least and the most current that electrodes give each cell, and `room` the least that the
+    method of that name may return. Plastic synapses are at rest.
     """
 
     def __init__(
@@ -114,45 +52,63 @@ class Translation:
         self._circuit, dt = circuit, circuit.dt
         tau_m, cm = circuit.column("tau_m"), circuit.column("cm")
         currents = [exact_step(dt, tau_m, circuit.column(f"tau_syn_{x}")) for x in "EI"]
-        self._exponential = circuit.having("tau_syn_E")
+        self.count, self.plastic = circuit.cells, circuit.plastic()
+        self.learns = any(projection._rule == "stdp" for projection in self.plastic)
+        traits = {name: circuit.model(name) for name in ("alpha", "conductance", "clearing")}
+        self._conducts = conducts = traits["conductance"]
         self._decay, self._steady = np.exp(-dt / tau_m), exact_step(dt, tau_m)[1] / cm
         self.gains = np.column_stack((np.ones(len(cm)), *(gain / cm for _, gain in currents)))
-        """For each cell and channel, what 1 mV or 1 nA is to `Cells`."""
+        """For each cell and channel, what 1 mV, nA or uS is to `Cells`."""
         self.offset = self.offsets()
         """Each cell's drive in `network`, which leaves the electrodes out."""
 
-        decays = np.array([self._decay, *(decay * self._exponential for decay, _ in currents)])
-        neurons = circuit.having("tau_m")
-        decays[:, ~neurons] = decays[:, [neurons.argmax()]]  # so that sources take no class
+        timed, neurons = circuit.having("tau_syn_E"), circuit.having("tau_m")
+        decays = np.column_stack((self._decay, *(decay * timed for decay, _ in currents)))
+        plain = neurons & ~traits["alpha"] & ~conducts
+        decays[~neurons] = decays[plain.argmax()]  # so that sources take no class
         threshold, reset = circuit.column("v_thresh"), circuit.column("v_reset")
         refractory = self._refractory()
-        potential, excitatory, inhibitory = (levels * self.gains).T
         cells = Cells(
             count=circuit.cells,
-            decay=decays[0],
-            decay_e=decays[1],
-            decay_i=decays[2],
+            decay=decays[:, 0],
+            decay_e=decays[:, 1],
+            decay_i=decays[:, 2],
             drive=self.offset,
             reset=reset,
             refractory=refractory,
-            potential=potential,
-            excitatory=excitatory,
-            inhibitory=inhibitory,
             hold=hold,
-            span=_WIDEST_SPAN,
-            clearing=circuit.each(lambda cells: getattr(cells.celltype, "clearing", False)),
+            span=np.where(conducts, _CONDUCTING_ROOM / _LEAST_ROOM, _WIDEST_SPAN),
+            reversal_e=circuit.column("e_rev_E"),
+            reversal_i=circuit.column("e_rev_I"),
+            **traits,
         )
-        connections = wiring.connections(circuit.projections, self.gains, self._exponential)
-        self._traffic = Traffic(connections, decays, refractory, neurons)
+        state = dict(zip(STATE, (levels * self.gains[:, _CHANNELS]).T, strict=True))
+        static = wiring.table([x for x in circuit.projections if not x._rule], self.gains)
+        plastic = [rules.described(x, self.gains, decays, dt) for x in self.plastic]
+        tables = [static, *(wiring.block_of(x, self.gains, largest=True) for x in self.plastic)]
+        self._traffic = Traffic(tables, decays.T, refractory, neurons, conducts)
         self._span = np.minimum(np.abs(threshold - reset), _WIDEST_SPAN)
         self._span[self._span == 0] = _WIDEST_SPAN
-        room = np.maximum(room, self._synaptic_reach())
+        room = np.max([room, self._synaptic_reach(), _CONDUCTING_ROOM * conducts], axis=0)
 
         def with_thresholds(values: np.ndarray) -> Quantised:
             reach = self._drive_reach(injected, np.where(np.isfinite(values), values, 0))
-            whole = replace(cells, threshold=values, reach=np.maximum(reach, room))
-            with circuit.naming():
-                return quantise(whole, connections, room=(_LEAST_ROOM, _LEAST_ROOM), warn=False)
+            whole = replace(cells, threshold=values, reach=np.maximum(reach, room), **state)
+            try:
+                with circuit.naming():
+                    return quantise(
+                        whole,
+                        Connections(**static._asdict()),
+                        room=(_LEAST_ROOM, _LEAST_ROOM),
+                        warn=False,
+                        plastic=plastic,
+                    )
+            except LimitError as error:
+                if error.neuron < self.count and conducts[error.neuron]:
+                    with circuit.naming():
+                        stored = quantise(cells).scales * self.gains
+                    reports.require_conductances(circuit, levels, stored)
+                raise
 
         # Potentials are counted from the threshold, so a distant one costs precision. It is left
         # out if the potential would saturate, which is reported, before it got there.
@@ -160,9 +116,20 @@ class Translation:
         self.network = with_thresholds(np.where(distant, np.inf, threshold))
         if (within := distant & (threshold <= self.room())).any():
             self.network = with_thresholds(np.where(distant & ~within, np.inf, threshold))
-        for projection in circuit.projections if len(self.network.inexact) else ():
-            self._report_inexact(projection)
-        self._report_coarse(neurons)
+        self.stored = self.network.scales[: self.count] * self.gains
+        """For each cell and channel, what 1 mV, nA or uS is to the engine."""
+        for projection in circuit.projections if len(self.network.inexact) else self.plastic:
+            reports.inexact(circuit, projection, self.stored)
+        reports.coarse(circuit, self._span, self.stored)
+
+    @cached_property
+    def routes(self) -> np.ndarray:
+        """What a PRE brings to each plastic synapse."""
+        words, routes = self.network.synapses, np.zeros(self.network.neurons - self.count, np.int64)
+        if len(routes):
+            own = np.flatnonzero((words.target >= self.count) & (words.channel == PRE))
+            routes[words.target[own] - self.count] = words.weight[own]
+        return routes
 
     def offsets(self) -> np.ndarray:
         """Each cell's drive without electrodes, for its present `v_rest` and `i_offset`."""
@@ -175,20 +142,29 @@ class Translation:
 
     def room(self) -> np.ndarray:
         """How far each potential can go from its origin, in mV."""
-        return HIGHEST / self.network.scales[:, POTENTIAL]
+        return HIGHEST / self.network.scales[: self.count, POTENTIAL]
 
     def holds(self, injected: np.ndarray) -> bool:
         """Whether the number formats suffice for these currents, and the present offsets and
         sources."""
-        reach = np.maximum(self._drive_reach(injected, self.network.origin), self._synaptic_reach())
-        return bool((reach <= self.room()).all())
+        reach = self._drive_reach(injected, self.network.origin[: self.count])
+        return bool((np.maximum(reach, self._synaptic_reach()) <= self.room()).all())
 
     def levels_of(self, records: Neurons) -> np.ndarray:
         state = self.network.state_of(records)
-        return self.without_gains(np.column_stack([state[level] for level in LEVELS]))
+        levels = np.column_stack([state[name] for name in STATE])
+        opened = levels[self._conducts, EXCITATORY:]
+        levels[self._conducts, EXCITATORY:] = np.maximum(opened, 0)  # `Flight` may round below it
+        return self.without_gains(levels, (slice(None), _CHANNELS))
 
-    def without_gains(self, values: np.ndarray, place: Any = slice(None)) -> np.ndarray:
-        """In mV or nA. A current that is gone within a step, and its effect too, has no gain."""
+    def samples(self, stored: np.ndarray, cells: np.ndarray, channels: np.ndarray) -> np.ndarray:
+        """In mV, nA or uS. The last axis of `stored` runs over these levels."""
+        one = self.stored[cells, channels]
+        origin = self.network.origin[cells] * (channels == POTENTIAL)
+        return stored / np.where(one > 0, one, np.inf) + origin
+
+    def without_gains(self, values: np.ndarray, place: Any) -> np.ndarray:
+        """In PyNN's units. A level that is gone within a step, and its effect too, has no gain."""
         gains = self.gains[place]
         return np.divide(values, gains, out=np.zeros(gains.shape), where=gains > 0)
 
@@ -211,38 +187,3 @@ class Translation:
                 f"but the core holds {MAX_REFRACTORY:,} steps, {MAX_REFRACTORY * dt:g} ms"
             )
         return ticks
-
-    def _report_inexact(self, projection: Any) -> None:
-        scales = self.network.scales
-
-        def scaled() -> Iterator[Weights]:
-            for block in wiring.blocks_of(projection, self.gains, self._exponential):
-                exact = block.weight * scales.take(block.place)
-                yield Weights(block.source, block.target, block.channel, exact)
-
-        def tell(many: int, fault: str, cell: int, channel: int) -> None:
-            step = 1 / (scales[cell, channel] * self.gains[cell, channel])
-            warn(
-                f"{many:,} of the weights of {projection._name} {fault}: "
-                f"{self._circuit.owners(cell)[0].label!r} takes them in steps of "
-                f"{step:.2g} {'nA' if channel else 'mV'}"
-            )
-
-        lost = [np.empty((0, 2), np.int64)]
-        for _, target, channel, exact in scaled():
-            gone = (np.rint(exact) == 0) & (exact != 0)
-            lost.append(np.column_stack((target[gone], channel[gone])))
-        if len(places := np.concatenate(lost)):
-            tell(len(places), "round to 0", *places[0])
-        elif bad := distortion(scaled, len(scales)):
-            tell(bad.many, f"are {bad}", bad.target, bad.channel)
-
-    def _report_coarse(self, neurons: np.ndarray) -> None:
-        step = 1 / self.network.scales[:, POTENTIAL]
-        coarse = np.flatnonzero(neurons & (step > _COARSE * self._span))
-        for population in self._circuit.owners(coarse):
-            warn(
-                f"the potential of {population.label!r} moves in steps of "
-                f"{step[population._ids].max():.2g} mV: its 32 bits must also hold a weight, "
-                "a current or an initial value that is very large"
-            )
