@@ -1,281 +1,83 @@
 """The event loop of the engine `cpu`, compiled by Numba.
 
 An arrival brings its neuron up to date in one short step. Only a neuron that may be near its
-threshold gets more attention, at the end of the tick: it fires, or gets a new plan. A plan is an
-*alarm*, a tick before which it cannot fire, and the *slack*, how much positive input it can take
-until then. A neuron that cannot fire without input has no alarm, and costs nothing.
+threshold gets more attention, at the end of the tick: it fires, or gets a new plan from
+`cpu_plans`. That is an *alarm*, a tick before which it cannot fire, and the *slack*, how much input
+it can take until then. A neuron that cannot fire without input has no alarm, and costs nothing.
 
 Where many synapses reach each neuron in a tick, they are summed first, as `cpu_sums` describes. A
 busy tick makes no plans for the neurons that it reaches, as the next is likely to reach them too.
 
-The bound behind the plans is not the golden model's, so each checks the other.
+`models` is None in a network of plain neurons, whose code is compiled without the others.
 """
 
 from typing import Any
 
 import numpy as np
 
-from spikeheap.golden.lif.classes import (
-    DECAY_E,
-    DECAY_I,
-    DIGIT,
-    FRACTION,
-    GAIN_E,
-    GAIN_I,
-    KEEP,
-    LEAST_PULL,
-    NOT_PROMPT,
-    PULL,
-    STRIDE,
-)
+from spikeheap.golden.lif.classes import DIGIT, NOT_PROMPT, STRIDE
 from spikeheap.golden.lif.network import BIAS, SPIKE
 from spikeheap.golden.lif.neuron import (
     BY_ADDING,
-    DITHER_BITS,
-    DITHER_STEP,
     EXCITATORY,
     HIGHEST,
     INHIBITORY,
-    LEAST_STEP,
-    LOWEST,
     NEVER,
     POTENTIAL,
+    SYNAPSE,
 )
-from spikeheap.lif.engines.cpu_steps import index, lean, prefetch, stride_and_add
+from spikeheap.golden.lif.plasticity import PRE
+from spikeheap.lif.engines.cpu_arrivals import sift
+from spikeheap.lif.engines.cpu_cells import (
+    AHEAD,
+    FIRST_FREE,
+    NEXT_INPUT,
+    NEXT_SAMPLE,
+    NO_ALARM,
+    PAGES,
+    SUMMED,
+    TICK,
+    URGENT,
+    USED,
+    Arrays,
+    beyond,
+    clip,
+    dither_of,
+    packed,
+    rows_of,
+    store,
+    unpacked,
+)
+from spikeheap.lif.engines.cpu_plans import ROUNDING, plan
+from spikeheap.lif.engines.cpu_plastic import cross, pair
+from spikeheap.lif.engines.cpu_shapes import is_plain, look, move, store_rises
+from spikeheap.lif.engines.cpu_steps import index, lean, outer, prefetch, stride_and_add, wide
 from spikeheap.lif.engines.cpu_sums import add_band, add_felt, all_set
 
-# The fields of `progress`, the state that lasts from one call to the next. USED counts the neurons
-# that have left their rest since they were loaded, and URGENT those that await the end of the tick.
-TICK, NEXT_INPUT, NEXT_SAMPLE, USED, URGENT, FIRST_FREE, PAGES = range(7)
 # Why `run` returned.
 DONE, PAUSED, CROWDED = range(3)
-
-CELL = np.dtype(
-    [
-        *((name, "i4") for name in ("potential", "bias", "excitatory", "inhibitory")),
-        *((name, "i4") for name in ("stamp", "kind", "slack")),
-        ("hold", "u2"),
-        ("resting", "u1"),  # as it was loaded, and with no need of a plan
-        ("urgent", "u1"),  # 1, or SUMMED while some of the tick's arrivals lie beside it
-    ]
-)
-"""What an arrival needs of a `NEURON`, in half a cache line."""
-TRAITS = np.dtype(
-    [
-        *((name, "i4") for name in ("alarm", "reset")),
-        ("refractory", "u2"),
-        *((name, "u1") for name in ("mode", "clearing", "repeats", "muted", "saturated")),
-    ],
-    align=True,
-)
-"""The rest of it."""
-KIND = np.dtype(
-    [
-        *((name, "f8") for name in ("leak", "pull", "gain_e", "gain_i")),  # to u, in one tick
-        *((name, "f8") for name in ("peak_e", "peak_i")),  # to u, at the most
-        *((name, "f8") for name in ("fade_e", "fade_i")),  # the share that a tick takes off each
-        ("share", "f8"),  # of a distance, what input to any channel certainly does not cover
-        ("settles", "?"),  # all three levels decay, fast enough for rounding errors to do so too
-    ],
-    align=True,
-)
-"""What a unit of the gap, the bias and each current adds in a class."""
 
 GROUP = np.dtype([("start", "i8"), ("delay", "u2"), ("pause", "u2"), ("band", "i4")])
 """One of `Groups`, with the ticks to its source's next (0 after the last), and its first band."""
 
-ROW = DECAY_I + 1
-"""Coefficients in a row of the tables."""
 PAGE = 32
 """Alarms and spikes on their way wait in wheels, with a chain of pages for each tick. A chain's
 head is the place after its last entry, or 0, and a page begins with the head before it."""
 ALARM_SLOTS = STRIDE + 1
-NO_ALARM = -1
-SUMMED = 2
 MORE = 40
 GROUP_MASK = (1 << MORE) - 1
 """An entry for spikes has their group, and from bit `MORE` on how many there are besides one."""
-MARGIN, ROUNDING = 256, 32
-"""More than rounding adds to a potential that is left alone, and with each write."""
-HASTE, LULL, NEARLY = 0.6, 64, 1 - 2**-16
-"""A plan gives this share of the way to the threshold to time, and the rest to slack. After so many
-ticks without input, time gets all but what single precision may be off by."""
 BATCH = 2048
 """So many arrivals are gathered, from synapses and inputs, and then done in one loop."""
-AHEAD = 32
-"""How many neurons are fetched before their turn."""
 WORK_A_CALL = 1 << 22
 """Between calls, progress is shown and Ctrl-C is heard."""
-
-Arrays = tuple[np.ndarray, ...]
-_wide: Any = np.int64
-
-
-@lean
-def _rows(cell: Any, ticks: int) -> tuple[np.uint64, np.uint64]:
-    """Where the two rows for a stride begin in the flat tables."""
-    first, (coarse, fine) = index(cell.kind) * index(2 * DIGIT), divmod(index(ticks), index(DIGIT))
-    return (first + index(DIGIT) + coarse) * index(ROW), (first + fine) * index(ROW)
-
-
-@lean
-def _dither(cell: Any) -> int:
-    return (cell.stamp * DITHER_STEP & (1 << DITHER_BITS) - 1) << FRACTION - DITHER_BITS
 
 
 @lean
 def _share(weight: int, shift: int) -> int:
     """The nearest whole number to weight / 2^shift, and of two the even one."""
-    exact = _wide(weight) << 16 - shift
+    exact = wide(weight) << 16 - shift
     return exact + 0x7FFF + (exact >> 16 & 1) >> 16
-
-
-@lean
-def _through(tables: np.ndarray, cell: Any, at: Any, u: int, e: int, i: int) -> tuple[int, ...]:
-    """The levels after the ticks of a row, not yet clipped."""
-    u = tables[at + index(KEEP)] * u + tables[at + index(PULL)] * _wide(cell.bias)
-    u += tables[at + index(GAIN_E)] * e + tables[at + index(GAIN_I)] * i
-    dither = _dither(cell)
-    u = min(u + dither, -1) if u < 0 else u + dither
-    e, i = tables[at + index(DECAY_E)] * e + dither, tables[at + index(DECAY_I)] * i + dither
-    return u >> FRACTION, e >> FRACTION, i >> FRACTION
-
-
-@lean
-def _levels(cell: Any) -> tuple[int, ...]:
-    return _wide(cell.potential), _wide(cell.excitatory), _wide(cell.inhibitory)
-
-
-@lean
-def _clipped(level: int) -> int:
-    return min(max(level, LOWEST), HIGHEST)
-
-
-@lean
-def _store(cell: Any, tick: int, u: int, e: int, i: int) -> None:
-    cell.potential, cell.excitatory, cell.inhibitory, cell.stamp = u, e, i, tick
-
-
-@lean
-def _look(tables: np.ndarray, cell: Any, traits: Any, tick: int) -> tuple[int, int, int, int, bool]:
-    """The levels and the hold at `tick`, and whether the potential was clipped. Strides that end
-    before it are stored."""
-    while True:
-        (u, e, i), hold = _levels(cell), _wide(cell.hold)
-        if cell.stamp == tick:
-            return u, e, i, hold, False
-        ticks = min(tick - cell.stamp, hold - 1 if 1 < hold <= STRIDE else STRIDE)
-        clipped = False
-        for row in _rows(cell, ticks):
-            exact, e, i = _through(tables, cell, row, u, e, i)
-            exact = u if hold > 1 else exact
-            u = _clipped(exact)
-            clipped |= u != exact
-        hold = max(hold - ticks, 0)
-        if cell.stamp + ticks == tick:
-            return u, e, i, hold, clipped
-        _store(cell, cell.stamp + ticks, u, e, i)
-        cell.hold, traits.saturated = hold, traits.saturated | clipped
-
-
-@lean
-def _move(tables: np.ndarray, cell: Any, traits: Any, tick: int) -> None:
-    u, e, i, cell.hold, clipped = _look(tables, cell, traits, tick)
-    _store(cell, tick, u, e, i)
-    traits.saturated |= clipped
-
-
-@lean
-def _beyond(u: int, e: int, i: int) -> bool:
-    return (u - LOWEST | e - LOWEST | i - LOWEST) >> 32 != 0
-
-
-@lean
-def _packed(n: int, channel: int, weight: int) -> int:
-    return _wide(weight) << 32 | _wide(n) << 2 | _wide(channel)
-
-
-@lean
-def _unpacked(arrival: int) -> tuple[int, int, int]:
-    return (arrival & 0xFFFFFFFF) >> 2, arrival & 3, arrival >> 32
-
-
-@lean
-def _room(kind: Any, cell: Any, u: int, e: int, i: int) -> float:
-    """How far below the threshold the potential stays for ever, if this is above 0."""
-    highest = max(u, cell.bias) + kind.peak_e * max(e, 0) + kind.peak_i * max(i, 0)
-    return -MARGIN - highest if kind.settles else 0.0
-
-
-@lean
-def _sinking(cell: Any) -> bool:
-    u, e, i = _levels(cell)
-    return u < 0 and max(cell.bias, e, i) <= 0
-
-
-@lean
-def describe(kinds: np.ndarray) -> None:
-    """Fill in the peaks, and what follows them."""
-    for n in range(len(kinds)):
-        kind = kinds[n]
-        kind.settles = min(kind.leak, kind.fade_e, kind.fade_i) >= LEAST_PULL
-        for gain, fade in ((kind.gain_e, kind.fade_e), (kind.gain_i, kind.fade_i)):
-            level, added = 0.0, gain
-            for _ in range(2 * STRIDE if kind.settles else STRIDE):
-                if added <= kind.leak * level:
-                    break
-                level, added = level + added - kind.leak * level, added - fade * added
-            kind.peak_e, kind.peak_i = kind.peak_i, level
-        kind.share = 1 / max(kind.peak_e, kind.peak_i, 1.0)
-
-
-@lean
-def load(
-    neurons: Arrays, which: np.ndarray, records: np.ndarray, kinds: np.ndarray, tick: int
-) -> int:
-    """Give the neurons `which` their records, as of `tick`. Those that could fire or saturate
-    without input are moved to the front of `which`, and counted."""
-    restless = 0
-    for place in range(len(which)):
-        n = which[place]
-        prefetch(records, which[min(place + AHEAD, len(which) - 1)])
-        cell, traits, record = neurons[0][n], neurons[1][n], records[n]
-        u, e, i = record.potential, record.excitatory, record.inhibitory
-        _store(cell, tick, u, e, i)
-        cell.bias, cell.kind, cell.hold = record.bias, record.kind, max(record.hold, 1)
-        traits.alarm, traits.reset, traits.refractory = NO_ALARM, record.reset, record.refractory
-        traits.mode, traits.clearing, traits.muted = record.mode, record.clearing, record.muted
-        traits.repeats = record.repeating != 0 and record.reset <= -LEAST_STEP
-        cell.slack, traits.saturated = -1, record.saturated
-        kind, driven = kinds[record.kind], abs(record.bias) + abs(e) + abs(i)
-        tame = driven == 0 or (kind.settles and abs(u) + driven < kind.share * HIGHEST - MARGIN)
-        quiet = record.mode == NEVER or _sinking(cell) or _room(kind, cell, u, e, i) > 0
-        cell.resting = tame and quiet and not record.saturated
-        cell.urgent = not cell.resting
-        which[restless] = n
-        restless += cell.urgent
-    return restless
-
-
-@lean
-def read(neurons: Arrays, tables: np.ndarray, tick: int, records: np.ndarray) -> None:
-    """Write the state at `tick` into `records`. It may store strides, so give it a copy."""
-    for n in range(len(records)):
-        cell, traits, record = neurons[0][n], neurons[1][n], records[n]
-        u, e, i, record.hold, clipped = _look(tables, cell, traits, tick)
-        record.potential, record.excitatory, record.inhibitory = u, e, i
-        record.bias, record.stamp, record.saturated = cell.bias, tick, traits.saturated | clipped
-
-
-@lean
-def saturated(neurons: Arrays, which: np.ndarray, tables: np.ndarray, tick: int) -> int:
-    """Move those of `which` that have been clipped by `tick` to its front, and count them."""
-    count = 0
-    for place in range(len(which)):
-        which[count] = n = which[place]
-        traits = neurons[1][n]
-        count += _look(tables, neurons[0][n], traits, tick)[4] or traits.saturated != 0
-    return count
 
 
 @lean
@@ -313,7 +115,7 @@ def _release(pool: np.ndarray, progress: np.ndarray, page: int) -> int:
     return rest
 
 
-@lean
+@outer
 def run(
     until: int,
     spikes: np.ndarray,
@@ -322,6 +124,7 @@ def run(
     scratch: Arrays,
     wheels: Arrays,
     classes: Arrays,
+    models: Any,
     wiring: Arrays,
     inputs: np.ndarray,
     probes: Arrays,
@@ -333,7 +136,7 @@ def run(
     heads, pool = wheels
     tables, shifts, kinds = classes
     first_group, groups, bands, targets, weights, channels = wiring
-    watch, at, potentials = probes
+    watch, at, shown, potentials = probes
     slots = len(heads) - ALARM_SLOTS - 1
     tick, taken, sampled = progress[TICK], progress[NEXT_INPUT], progress[NEXT_SAMPLE]
     count = work = arrived = 0
@@ -378,18 +181,27 @@ def run(
         while first < last:
             stop = min(bands[index(band)].start, last) if band else last
             for place in range(index(first), index(stop)):
-                add_one(index(targets[place]), index(channels[place]), weights[place], copies)
+                n, channel = index(targets[place]), index(channels[place])
+                if models is not None and channel == PRE and all_traits[n].mode == SYNAPSE:
+                    wake(n, cells[n])
+                    shape = models[0][index(cells[n].kind)]
+                    for _ in range(copies):
+                        passed = cross(shape, tables, cells[n], all_traits[n], tick, weights[place])
+                        target, own, weight = unpacked(passed)
+                        add_one(target, own, weight, 1)
+                else:
+                    add_one(n, channel, weights[place], copies)
             if stop == last:
                 break
-            n, first, band = _wide(targets[stop]), bands[index(band)].stop, band + 1
-            if not all_set(summed[n : n + first - stop]):
-                for place in range(index(n), index(n + first - stop)):
+            low, first, band = wide(targets[stop]), bands[index(band)].stop, band + 1
+            if not all_set(summed[low : low + first - stop]):
+                for place in range(index(low), index(low + first - stop)):
                     if not summed[place]:
                         begin_sum(place)
-            channel, own = channels[stop], weights[stop:first]
-            add_band(sums[channel, n:], own, copies)
-            if len(shifts) and channel != POTENTIAL:
-                add_felt(sums[POTENTIAL, n:], own, copies, units[channel, n:])
+            common, row = channels[stop], weights[stop:first]
+            add_band(sums[common, low:], row, copies)
+            if len(shifts) and common != POTENTIAL:
+                add_felt(sums[POTENTIAL, low:], row, copies, units[common, low:])
 
     def charge(n: int, cell: Any, lift: int) -> None:
         cell.slack = slack = cell.slack - ROUNDING - lift
@@ -402,14 +214,14 @@ def run(
         classes."""
         left = 0
         for place in range(min(size, AHEAD)):
-            prefetch(cells, _unpacked(batch[place])[0])
+            prefetch(cells, unpacked(batch[place])[0])
         for place in range(index(size)):
-            prefetch(cells, _unpacked(batch[place + index(AHEAD)])[0])
-            n, channel, weight = _unpacked(batch[place])
+            prefetch(cells, unpacked(batch[place + index(AHEAD)])[0])
+            n, channel, weight = unpacked(batch[place])
             cell = cells[n]
             ticks, felt = tick - cell.stamp, at_once(cell, channel, weight) if prompt else 0
-            rows, dither = _rows(cell, ticks), _dither(cell)
-            if ticks > STRIDE or cell.hold:
+            rows, dither = rows_of(cell, ticks), dither_of(cell)
+            if ticks > STRIDE or cell.hold or not is_plain(models, cell):
                 done = False
             elif ticks < DIGIT:  # the first row changes nothing
                 done = stride_and_add(cell, tables, rows[1:], dither, channel, weight, felt)
@@ -437,33 +249,6 @@ def run(
         group = first_group[index(n)]
         if group < first_group[index(n + 1)] and not all_traits[index(n)].muted:
             post(more << MORE | group, groups[index(group)].delay)
-
-    def plan(n: int, cell: Any, traits: Any, u: int, e: int, i: int, hold: int) -> None:
-        """The potential stays below the parabola that it would follow if the positive currents
-        kept their present effect, and the negative ones went on fading as fast as now."""
-        kind = kinds[index(cell.kind)]
-        room = np.inf if traits.mode == NEVER else _room(kind, cell, u, e, i)
-        if room > 0 or (cell.stamp < tick and _sinking(cell)):
-            traits.alarm = NO_ALARM
-        else:
-            gap, frozen, left = -u - MARGIN, max(hold - 1, 0), traits.alarm - tick
-            of_e, of_i = kind.gain_e * e, kind.gain_i * i
-            if frozen:
-                of_e, of_i = max(of_e, 0.0), max(of_i, 0.0)
-            slope = max(kind.leak * -u + kind.pull * cell.bias + of_e + of_i, 1e-9)
-            bend = (kind.fade_e * max(-of_e, 0.0) + kind.fade_i * max(-of_i, 0.0)) / 2
-            way = (HASTE if tick - cell.stamp < LULL else NEARLY) * max(gap, 0)
-            root = np.sqrt(np.float32(slope * slope + 4 * bend * way))
-            ticks = np.float32(2 * way) / (np.float32(slope) + root)
-            wait = int(min(frozen + 1 + ticks, STRIDE))
-            if LULL < left <= wait:  # an alarm that is moved stays in the wheel until its tick
-                wait = left
-            else:
-                traits.alarm = min(tick + wait, HIGHEST)
-                _push(heads, pool, progress, tick + wait & ALARM_SLOTS - 1, n)
-            ticks = max(wait - 1 - frozen, 0)
-            room = gap - ticks * (slope + bend * ticks)
-        cell.slack = int(min(max(room * kind.share, -1.0), HIGHEST))
 
     reason = DONE
     while tick <= until:
@@ -499,33 +284,38 @@ def run(
                     continue
                 for place in range(index(last - first)):
                     synapse = index(first) + place
-                    arrival = _packed(targets[synapse], channels[synapse], weights[synapse])
+                    arrival = packed(targets[synapse], channels[synapse], weights[synapse])
                     batch[index(size) + place] = arrival
                 size += last - first
             while taken < end and size < BATCH:
                 row, taken = index(taken), taken + 1
-                n, kind, value = inputs[row, 1], inputs[row, 2], inputs[row, 3]
-                if kind == SPIKE:
+                n, what, value = inputs[row, 1], inputs[row, 2], inputs[row, 3]
+                if what == SPIKE:
                     send(n, 0)
-                elif kind == BIAS:
+                elif what == BIAS:
                     wake(n, cells[n])
-                    _move(tables, cells[n], all_traits[n], tick)
+                    move(models, tables, n, cells[n], all_traits[n], tick)
                     cells[n].bias = value
                     urge(n, cells[n])
                 else:
-                    batch[index(size)] = _packed(n, kind, value)
+                    batch[index(size)] = packed(n, what, value)
                     size += 1
             arrived += size
             dense |= arrived > len(cells)
+            if models is not None:
+                size = sift(models, tables, neurons, scratch, progress, tick, size)
             if len(shifts):
                 left = deliver(size, True)
             else:
                 left = deliver(size, False)
             for place in range(left):
-                n, channel, weight = _unpacked(batch[place])
+                n, channel, weight = unpacked(batch[place])
                 cell, traits = cells[n], all_traits[n]
+                if models is not None and not is_plain(models, cell):
+                    add_one(n, channel, weight, 1)
+                    continue
                 wake(n, cell)
-                _move(tables, cell, traits, tick)
+                move(None, tables, n, cell, traits, tick)
                 if cell.hold and (channel == POTENTIAL or traits.clearing):
                     weight = 0
                 felt = 0 if cell.hold else at_once(cell, channel, weight)
@@ -547,19 +337,26 @@ def run(
         for place in range(many):
             n = urgent[index(place)]
             cell, traits = cells[index(n)], all_traits[index(n)]
-            u, e, i, hold, clipped = _look(tables, cell, traits, tick)
-            changed, cell.urgent = cell.urgent == SUMMED, 1
+            (u, e, i, rise_e, rise_i, hold), clipped = look(models, tables, n, cell, traits, tick)
+            kind, changed, cell.urgent = kinds[index(cell.kind)], cell.urgent == SUMMED, 1
             if changed:
                 added = sums[:, index(n)]
                 if not hold:
                     u += int(added[POTENTIAL])
-                if not (hold and traits.clearing):
+                if models is not None and kind.alpha:
+                    rise_e, rise_i = (
+                        rise_e + int(added[EXCITATORY]),
+                        rise_i + int(added[INHIBITORY]),
+                    )
+                elif models is not None and traits.mode == SYNAPSE:
+                    u, i, hold = pair(models[0][index(cell.kind)], u, e, i)
+                elif not (hold and traits.clearing):
                     e, i = e + int(added[EXCITATORY]), i + int(added[INHIBITORY])
                 added[POTENTIAL] = added[EXCITATORY] = added[INHIBITORY] = summed[index(n)] = 0
-            if u >= 0 and hold == 0 and traits.mode != NEVER:
+            if u >= 0 and hold == 0 and traits.mode < NEVER:
                 clipped |= u > HIGHEST
-                u = _clipped(u)
-                more = u // -_wide(traits.reset) if traits.repeats else 0
+                u = clip(u)
+                more = u // -wide(traits.reset) if traits.repeats else 0
                 u = traits.reset + (u + more * traits.reset if traits.mode == BY_ADDING else 0)
                 hold, changed = traits.refractory + 1, True
                 if traits.clearing:
@@ -569,21 +366,29 @@ def run(
                 send(n, more)
                 fetch(first_group[index(n)])
             if changed:
-                traits.saturated |= clipped or _beyond(u, e, i)
-                u, e, i, cell.hold = _clipped(u), _clipped(e), _clipped(i), hold
-                _store(cell, tick, u, e, i)
+                traits.saturated |= clipped or beyond(u, e, i) or beyond(0, rise_e, rise_i)
+                rise_e, rise_i = clip(rise_e), clip(rise_i)
+                store_rises(models, n, cell, rise_e, rise_i)
+                u, e, i, cell.hold = clip(u), clip(e), clip(i), hold
+                store(cell, tick, u, e, i)
             if busy and cell.stamp == tick:
                 urgent[index(progress[URGENT])] = n
                 progress[URGENT] += 1
-            else:
-                cell.urgent = 0
-                plan(n, cell, traits, u, e, i, hold)
+                continue
+            cell.urgent, state = 0, (u, e, i, rise_e, rise_i, hold)
+            wait, cell.slack = plan(models, n, kind, cell, traits, tick, state)
+            if not wait:
+                traits.alarm = NO_ALARM
+            elif traits.alarm != tick + wait:
+                traits.alarm = min(tick + wait, HIGHEST)
+                _push(heads, pool, progress, tick + wait & ALARM_SLOTS - 1, n)
 
         if sampled < len(at) and at[sampled] == tick:
             for column in range(len(watch)):
                 n = watch[column]
                 wake(n, cells[n])
-                potentials[sampled, column] = _look(tables, cells[n], all_traits[n], tick)[0]
+                state = look(models, tables, n, cells[n], all_traits[n], tick)[0]
+                potentials[sampled, column] = state[shown[column]]
             sampled += 1
             work += len(watch)
         tick += 1

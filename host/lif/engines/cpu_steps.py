@@ -16,13 +16,35 @@ from spikeheap.jit import compiled
 _NARROW, _WIDE = (ir.VectorType(ir.IntType(bits), 4) for bits in (32, 64))
 
 index = np.uint64  # an unsigned index spares Numba's check for counting from the end
+wide: Any = np.int64
+
+
+def outer(function: Callable[..., Any]) -> Any:
+    """Compiled without counting references to arrays, so it can make none."""
+    dispatcher = compiled(function)
+    dispatcher.targetoptions.update(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)
+    return dispatcher
+
+
+def apart(function: Callable[..., Any]) -> Any:
+    """Likewise, but only for compiled code to call, which makes it quicker to compile."""
+    dispatcher = outer(function)
+    dispatcher.targetoptions.update(no_cpython_wrapper=True)
+    return dispatcher
 
 
 def lean(function: Callable[..., Any]) -> Any:
-    """Compiled without counting references to arrays, so it can make none."""
-    dispatcher = compiled(function)
-    dispatcher.targetoptions.update(_nrt=False, forceinline=True, error_model="numpy")
+    """Likewise, and always inlined."""
+    dispatcher = apart(function)
+    dispatcher.targetoptions.update(forceinline=True)
     return dispatcher
+
+
+def _bit_length(_typing: Any, _number: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return builder.sub(values[0].type(64), builder.ctlz(values[0], cgutils.false_bit))
+
+    return numba.int64(numba.int64), emit
 
 
 def _prefetch(_typing: Any, array: Any, place: Any) -> Any:
@@ -98,5 +120,6 @@ def _stride_and_add(
     return numba.boolean(cell, tables, rows, *[numba.int64] * 4), emit
 
 
+bit_length: Any = intrinsic(_bit_length)
 prefetch: Any = intrinsic(_prefetch)
 stride_and_add: Any = intrinsic(_stride_and_add)

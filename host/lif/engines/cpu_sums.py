@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from spikeheap.lif.engines.cpu_steps import index, lean
+from spikeheap.lif.engines.cpu_steps import index, lean, outer
 
 BAND = np.dtype([("start", "i8"), ("stop", "i8")])
 SHORTEST_BAND = 16
@@ -19,7 +19,7 @@ def _follows(targets: np.ndarray, channels: np.ndarray, place: int) -> bool:
     return targets[place] == targets[place - 1] + 1 and channels[place] == channels[place - 1]
 
 
-@lean
+@outer
 def find_bands(
     groups: np.ndarray, targets: np.ndarray, channels: np.ndarray, bands: np.ndarray
 ) -> int:
