@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from spikeheap.errors import InputError
+from spikeheap.rtl.lif.options import OPTIONS
 from spikeheap.settings import QUEUES, Options
 
 _DESIGNS = {
@@ -138,6 +139,10 @@ def add_lif_sizes(lif: "argparse._ActionsContainer") -> None:
         help="room for spikes that are on their way (default: two for each neuron)",
     )
     _number(lif, "--queues", "SHQs that share the neurons: 1, 2 or 4", default=2)
+    for option in OPTIONS:
+        lif.add_argument(
+            f"--{option.name}", action="store_true", default=None, help=f"add {option.meaning}"
+        )
 
 
 def add_queue(parser: "argparse._ActionsContainer") -> None:

@@ -12,6 +12,7 @@ from spikeheap.golden.lif.neuron import LEVELS, Neurons
 from spikeheap.lif import layout
 from spikeheap.lif.layout import FARTHEST, LONGEST, WORDS, Axons
 from spikeheap.links.link import Words
+from spikeheap.rtl.lif import options
 from spikeheap.rtl.lif import register_map as core
 from spikeheap.rtl.lif.bundles import CHECK
 from spikeheap.rtl.lif.parameters import PAGE_WORDS
@@ -41,29 +42,33 @@ def restless(records: Neurons, classes: Classes) -> Ints:
     return np.flatnonzero(bound.key(records, records, classes) < bound.FOREVER)
 
 
-def first_lines(records: Neurons) -> Words:
-    words = layout.neuron_words(records)
+def first_lines(records: Neurons, more: bool = False) -> Words:
+    """With `more` levels they are twice as long."""
+    words = np.hstack([layout.neuron_words(records), *([layout.more_words(records)] * more)])
     words[:, core.STAMP_WORD] = records["stamp"]
     words[:, core.TRAITS_WORD] |= records["muted"] << core.MUTED
     return words.astype(np.uint32)
 
 
 def with_state(records: Neurons, lines: Words, trial: int) -> Neurons:
-    """A copy of `records`, with the state of their `lines`, of shape (neurons, 2, WORDS)."""
+    """A copy of `records`, with the state of their `lines`, of shape (neurons, 2, words)."""
     working = lines[:, 1, core.HOLD_WORD] >> core.TRIAL == trial
     words = np.where(working[:, None], lines[:, 1], lines[:, 0]).astype(np.int64)
     words[:, core.HOLD_WORD] %= 1 << core.LISTED
     records = layout.with_state(records, words)
-    upper = np.ascontiguousarray(lines[working, 1, core.RESET_WORD]).view(np.int8).reshape(-1, 4)
-    for n, level in enumerate(LEVELS):
-        records[level][working] = upper[:, n].astype(np.int64) << 32 | words[working, n]
+    halves = (LEVELS, 0, core.RESET_WORD), (options.LEVELS, WORDS, 2 * WORDS - 1)
+    for levels, first, guards in halves[: lines.shape[2] // WORDS]:
+        upper = np.ascontiguousarray(lines[working, 1, guards]).view(np.int8).reshape(-1, 4)
+        for n, level in enumerate(levels):
+            wide = upper[:, n].astype(np.int64) << 32 | words[working, first + n]
+            records[level][working] = wide
     neuron.clip(records)
     return records
 
 
 def both_lines(first: Words) -> Words:
     """With a working line that is of no trial behind each."""
-    return np.pad(first, ((0, 0), (0, WORDS))).ravel()
+    return np.pad(first, ((0, 0), (0, first.shape[1]))).ravel()
 
 
 def _chained(groups: Groups, synapses: Ints, place: int) -> Axons:

@@ -10,6 +10,7 @@ from spikeheap.golden.lif.classes import Classes
 from spikeheap.golden.lif.network import Network
 from spikeheap.golden.lif.neuron import LEVELS, Neurons
 from spikeheap.links.link import Beats
+from spikeheap.rtl.lif import options
 from spikeheap.rtl.lif import register_map as core
 from spikeheap.rtl.lif.parameters import PAGE_WORDS
 
@@ -67,11 +68,20 @@ def neuron_words(records: Neurons) -> Ints:
     return words
 
 
+def more_words(records: Neurons) -> Ints:
+    """Those of the window MORE_NEURONS."""
+    levels = np.column_stack([records[name] for name in options.LEVELS])
+    return np.pad(levels, ((0, 0), (0, WORDS - levels.shape[1])))
+
+
 def with_state(records: Neurons, words: Ints) -> Neurons:
-    """A copy of `records`, with all that their `words` can be read for."""
+    """A copy of `records`, with all that their `words` can be read for. Those of MORE_NEURONS may
+    follow in each row."""
     records = records.copy()
     for n, name in enumerate((*LEVELS, "bias")):
         records[name] = words[:, n].astype(np.int32)
+    for name, column in zip(options.LEVELS, words[:, WORDS:].T, strict=False):
+        records[name] = column.astype(np.int32)
     records["saturated"], records["hold"] = np.divmod(words[:, core.HOLD_WORD], 1 << core.CLIPPED)
     records["stamp"] = words[:, core.STAMP_WORD]
     return records
@@ -89,13 +99,15 @@ def slope_words(classes: Classes) -> Ints:
 
 
 def beats(inputs: Ints, watch: Ints, at: Ints, kind_place: int = core.KIND) -> Beats:
-    """For each tick that has any: its marker, its inputs, its probes."""
+    """For each tick that has any: its marker, its inputs, its probes. Each of `watch` may have a
+    channel above its neuron, as the answer has."""
+    channels, watch = np.divmod(watch, 1 << core.PROBED_CHANNEL)
     inputs = without_overruled(inputs)
     ticks = np.union1d(inputs[:, 0], at)
     parts = (
         word(ticks, core.TICK, 0, kind_place),
         word(inputs[:, 3], inputs[:, 2], inputs[:, 1], kind_place),
-        np.tile(core.PROBE << kind_place | watch, len(at)),
+        np.tile(word(channels, core.PROBE, watch, kind_place), len(at)),
     )
     order = np.argsort(np.concatenate((ticks, inputs[:, 0], at.repeat(len(watch)))), kind="stable")
     return np.concatenate(parts)[order].view(np.uint64)

@@ -67,6 +67,22 @@ def clip(wide: Wire, level: Wire, clipped: Wire) -> Hardware:
 
 
 @block
+def distance(clk: Wire, far: Wire, near: Wire, apart: Wire) -> Hardware:
+    """A clock later, the clipped difference of two levels."""
+    exact, bounded = bits(LEVEL_BITS + 1), bits(LEVEL_BITS)
+
+    @always_comb
+    def subtract() -> None:
+        exact.next = far.signed() - near.signed()
+
+    @always(clk.posedge)
+    def hold() -> None:
+        apart.next = bounded
+
+    return clip(exact, bounded, bit()), subtract, hold
+
+
+@block
 def leading(clk: Wire, number: Wire, exponent: Wire, mantissa: Wire) -> Hardware:
     """Two clocks later: the place of the highest 1 of `number`, and the bits that follow it."""
     width, after = len(number), len(mantissa)

@@ -3,8 +3,9 @@
 from spikeheap.rtl.bus import bundles
 from spikeheap.rtl.common.fifo import Buffer
 from spikeheap.rtl.common.signals import Wire, bit, bits, varied
+from spikeheap.rtl.lif.options import ROW_BITS
 from spikeheap.rtl.lif.parameters import Parameters
-from spikeheap.rtl.lif.register_map import LENGTH_BITS, SPIKE, TICK
+from spikeheap.rtl.lif.register_map import LENGTH_BITS, ROUTE_CHANNEL, SPIKE, TICK
 
 LEVEL_BITS, SUM_BITS = 32, 40
 """A potential or a current, and the same while a tick's arrivals are summed in it."""
@@ -27,6 +28,7 @@ class Load(bundles.Load):
         super().__init__()
         self.tables, self.slopes, self.neurons = bit(), bit(), bit()
         self.fan_out, self.synapses = bit(), bit()
+        self.more_tables, self.more_neurons = bit(), bit()
 
 
 class Phase:
@@ -51,12 +53,15 @@ class Operation:
 class State:
     """What changes in a neuron, apart from the tick that it is of."""
 
-    def __init__(self, level_bits: int = SUM_BITS) -> None:
+    def __init__(self, p: Parameters, level_bits: int = SUM_BITS) -> None:
         self.u, self.e, self.i = bits(level_bits), bits(level_bits), bits(level_bits)
         self.bias, self.hold = bits(LEVEL_BITS), bits(16)
         self.saturated = bit()
         self.listed = bit()  # it awaits this tick's FINAL
+        self.more = tuple(bits(level_bits) for _ in p.more_levels)
+        self.levels = self.u, self.e, self.i, *self.more
         self.fields = self.u, self.e, self.i, self.bias, self.hold, self.saturated, self.listed
+        self.fields += self.more
 
 
 class Levels:
@@ -69,7 +74,7 @@ class Record(State):
     """A neuron as its memory has it, with what else the pipeline needs early."""
 
     def __init__(self, p: Parameters, level_bits: int = SUM_BITS) -> None:
-        super().__init__(level_bits)
+        super().__init__(p, level_bits)
         self.stamp, self.kind, self.mode = bits(TICK_BITS), bits(p.class_bits), bits(2)
 
 
@@ -117,6 +122,25 @@ class Moved(Record):
         self.calm = bit()  # no current was positive before the stride
 
 
+class Start:
+    """The clipped levels at the start of a stride."""
+
+    def __init__(self, p: Parameters) -> None:
+        self.u, self.e, self.i = bits(LEVEL_BITS), bits(LEVEL_BITS), bits(LEVEL_BITS)
+        self.more = tuple(bits(LEVEL_BITS) for _ in p.more_levels)
+        self.levels = self.u, self.e, self.i, *self.more
+        self.conducting, self.span = bit(), bits(ROW_BITS)  # conductances act, for so many ticks
+        self.whole = *self.levels, self.conducting, self.span
+
+
+class Relay:
+    """What the cell of a synapse passes on."""
+
+    def __init__(self) -> None:
+        self.valid, self.kind = bit(), bits(2)
+        self.neuron, self.value = bits(ROUTE_CHANNEL), bits(LEVEL_BITS)
+
+
 class Result(Record):
     """A neuron after an operation."""
 
@@ -131,6 +155,9 @@ class Result(Record):
         self.write, self.fired = bit(), bit()
         self.ripe, self.enlist = bit(), bit()  # it needs a FINAL; and is not yet listed
         self.calm = bit()  # no current is positive in the neuron's memory
+        if p.options:
+            self.start, self.relay = Start(p), Relay()
+            self.forwarded = bit()  # it went on from another result of this tick
 
 
 class Forecast:

@@ -10,21 +10,27 @@ from spikeheap.rtl.bus.slave import slave
 from spikeheap.rtl.common.axi import Axi, AxiLite, AxiRead, AxiStream, attributes
 from spikeheap.rtl.common.fifo import long_fifo
 from spikeheap.rtl.common.plumbing import constant
-from spikeheap.rtl.common.signals import Hardware, ParameterError, Wire, bit, bits
+from spikeheap.rtl.common.signals import Hardware, ParameterError, Wire, bit, bits, varied
 from spikeheap.rtl.lif import bundles as b
 from spikeheap.rtl.lif.axons import axons
 from spikeheap.rtl.lif.cache.cache import CACHE_CLOCKS, Controls, cache
+from spikeheap.rtl.lif.extension import relayed
 from spikeheap.rtl.lif.issuer import issuer
 from spikeheap.rtl.lif.keys import KEYS_CLOCKS, keys
 from spikeheap.rtl.lif.lane import lane, no_lane
 from spikeheap.rtl.lif.mover import DIGIT_BITS
 from spikeheap.rtl.lif.on_chip import on_chip
+from spikeheap.rtl.lif.options import CLASS_WORDS
+from spikeheap.rtl.lif.outlook import forecast_clocks, outlook
 from spikeheap.rtl.lif.parameters import Parameters
-from spikeheap.rtl.lif.predictor import PREDICTOR_CLOCKS, predictor
+from spikeheap.rtl.lif.predictor import predictor
+from spikeheap.rtl.lif.probe import probe
 from spikeheap.rtl.lif.reader import Link, reader
 from spikeheap.rtl.lif.register_map import (
     CAN_CLEAR,
+    CAN_PROBE,
     CAN_REPEAT,
+    HAS,
     IDENTITY,
     PROBE,
     PROBED,
@@ -34,7 +40,7 @@ from spikeheap.rtl.lif.register_map import (
 )
 from spikeheap.rtl.lif.sequencer import sequencer
 from spikeheap.rtl.lif.trace import Queue, queue_ports, tracer
-from spikeheap.rtl.lif.updater import PEEK_CLOCKS, RESULT, updater
+from spikeheap.rtl.lif.updater import peek_clocks, result_clocks, updater
 
 
 @block
@@ -61,8 +67,15 @@ def core(
     pipeline, levels, queues = b.Pipeline(p), b.Levels(), queue_ports(p)
     issue, link, controls = b.Issue(p, pipeline), Link(phase.halted), Controls()
     clear, used, busy, predicting, saturated, sweeping = (bit() for _ in range(6))
-    flags, next_kind, forecasts = bits(3), bits(p.class_bits), bits(PREDICTOR_CLOCKS)
+    flags, next_kind, forecasts = bits(3), bits(p.class_bits), bits(forecast_clocks(p))
     peek_index, peek_word = bits(WINDOW_BITS), bits(32)
+    peek_words = peek_word, bits(32)
+    shown = varied(issue.result, again=bit(), op=b.Operation(p)) if p.learns else issue.result
+    reported = issue.result, levels
+    if p.options:
+        named = varied(issue.result.op, neuron=bits(PROBED))
+        reported = varied(issue.result, op=named), b.Levels()
+    predicted = clk, clear, load, phase, next_kind, pipeline.result
     fired, detour = (bit(), CACHE_CLOCKS) if p.cache else (issue.ripe.empty, 0)
 
     @always_comb
@@ -72,34 +85,40 @@ def core(
 
     parts = [
         _bus(
-            clk, rst, axil, settings, status, flags, clear, load, peek_index, peek_word, link,
+            clk, rst, axil, settings, status, flags, clear, load, peek_index, peek_words, link,
             controls, p=p,
         ),
         inlet(clk, clear, status.running, stimulus, settings, beat, every_clock=True),
         outlet(
             clk, rst, clear, settings, status, output, beat.starved, spikes, spikes_tlast,
-            slack=RESULT + 3 + detour,
+            slack=result_clocks(p) + 3 + detour,
         ),
         sequencer(
             clk, clear, settings, status, beat, used, pipeline.lanes, traffic, fired, busy,
             predicting, link.failed, phase, p=p,
         ),
-        issuer(clk, clear, load, peek_index, phase, output, beat, busy, used, issue, p=p),
+        issuer(
+            clk, clear, load, peek_index, phase, output, beat, busy, used,
+            varied(issue, result=shown), p=p,
+        ),
         updater(
             clk, clear, load, phase, pipeline.issuing, pipeline.op, pipeline.result, next_kind,
-            busy, peek_index, peek_word, pipeline.slots if p.cache else None, p=p.on_chip,
+            busy, peek_index, peek_words, pipeline.slots if p.cache else None, p=p.on_chip,
         ),
-        predictor(
-            clk, clear, load, phase, next_kind, pipeline.result, levels, saturated,
-            pipeline.forecast, forecasts,
-        ),
+        outlook(*predicted, saturated, pipeline.forecast, forecasts, p=p.on_chip)
+        if p.shapes
+        else predictor(*predicted, levels, saturated, pipeline.forecast, forecasts),
         _queues(
             clk, clear, phase, pipeline.keys, forecasts, queues, pipeline.lanes, predicting,
             p=p.queued, detour=detour,
         ),
-        _reporter(clk, clear, phase, issue.result, levels, status, output),
+        _reporter(clk, clear, phase, *reported, status, output),
         tracer(clk, phase, issue.result, queues, trace_out, p=p),
     ]  # fmt: skip
+    if p.options:
+        parts.append(probe(clk, issue.result, named.neuron, reported[1].u))
+    if p.learns:
+        parts.append(relayed(issue.result, shown))
     if memory is not None:
         parts += [constant(clk, wire, value) for wire, value in attributes(memory)]
     if isinstance(memory, Axi):
@@ -133,13 +152,15 @@ def _bus(
     clear: Wire,
     load: b.Load,
     peek_index: Wire,
-    peek_word: Wire,
+    peek_words: tuple[Wire, Wire],
     link: Link,
     controls: Controls,
     *,
     p: Parameters,
 ) -> Hardware:
-    classes = 1 << p.class_bits
+    classes, features = 1 << p.class_bits, [CAN_CLEAR, CAN_REPEAT]
+    if p.options:
+        features += CAN_PROBE, *(HAS[option.name] for option in p.options)
     behind: dict = {
         Register.IDENTITY: IDENTITY,
         Register.DEPTH: p.depth,
@@ -147,7 +168,7 @@ def _bus(
         Register.CLASSES: classes,
         Register.PENDING: 1 << p.node_bits,
         Register.QUEUES: p.queues,
-        Register.FEATURES: 1 << CAN_CLEAR | 1 << CAN_REPEAT,
+        Register.FEATURES: sum(1 << bit for bit in features),
         Register.STATUS: flags,
         Register.BASE: link.base,
     }
@@ -165,13 +186,18 @@ def _bus(
             Register.WIDTH: p.memory_bits,
         }
     else:
-        memories[Window.NEURONS] = Memory(p.depth << WORD_BITS, load.neurons, peek_word)
+        memories[Window.NEURONS] = Memory(p.depth << WORD_BITS, load.neurons, peek_words[0])
         memories[Window.FAN_OUT] = Memory(2 * p.depth, load.fan_out)
+    if p.options:
+        memories[Window.MORE_TABLES] = Memory(classes * CLASS_WORDS, load.more_tables)
+    if p.more_levels and not p.cache:
+        words = p.depth << WORD_BITS
+        memories[Window.MORE_NEURONS] = Memory(words, load.more_neurons, peek_words[1])
     if p.synapses:
         memories[Window.SYNAPSES] = Memory(2 * p.synapses, load.synapses)
     return slave(
         clk, rst, axil, settings, status, clear, load, peek_index,
-        registers=Register, behind=behind, memories=memories, peek_clocks=PEEK_CLOCKS,
+        registers=Register, behind=behind, memories=memories, peek_clocks=peek_clocks(p),
     )  # fmt: skip
 
 
@@ -191,8 +217,8 @@ def _queues(
 ) -> Hardware:
     """All from the forecasts on."""
     order, compared, stale = ends.order, bits(KEYS_CLOCKS - 1), bit()
-    stages = PREDICTOR_CLOCKS + KEYS_CLOCKS
-    under_way, old, slack = bits(stages), bits(stages), RESULT + stages + 2 + detour
+    stages = forecast_clocks(p) + KEYS_CLOCKS
+    under_way, old, slack = bits(stages), bits(stages), result_clocks(p) + stages + 2 + detour
     chain = [(lanes, ends.due), *((b.Lanes(), b.Offer(p)) for _ in queues)]
 
     @always_comb

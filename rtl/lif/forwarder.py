@@ -8,15 +8,13 @@ from myhdl import ConcatSignal, always, always_comb, block, downrange
 from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
 from spikeheap.rtl.lif.bundles import Result, State
 
-RING_BITS = 4
-
 
 class Sources:
-    """Where an operation's state comes from."""
+    """Where an operation's state comes from, among the `window` results before it."""
 
-    def __init__(self) -> None:
+    def __init__(self, window: int) -> None:
         self.second, self.older = bit(), bit()  # a clock before the update: which result, if any
-        self.place, self.newest = bits(RING_BITS), bits(RING_BITS)
+        self.place, self.newest = bits(window.bit_length()), bits(window.bit_length())
         self.last = bit()  # at the update: the result just before
         self.found = bit()  # at the update: any result
         self.spoilt = bit()  # at the update: its record was read while a stride was written
@@ -42,7 +40,6 @@ def forwarder(
     `neuron` comes 3 clocks before the update, and `moved` one. The `window` operations before
     were not yet written when its record was read; the oldest of them was written at that edge.
     """
-    assert window < 1 << RING_BITS
     recent = neuron, *(bits(len(neuron)) for _ in range(window))
     matches = tuple(bit() for _ in range(window))
     same = ConcatSignal(*reversed(matches))
@@ -90,7 +87,7 @@ def _compare(clk: Wire, neuron: Wire, younger: Wire, older: Wire, same: Wire) ->
 def _forward(
     clk: Wire, sources: Sources, result: Wire, moved: Wire, early: Wire, current: Wire
 ) -> Hardware:
-    ring = [bits(len(result)) for _ in range(1 << RING_BITS)]
+    ring = [bits(len(result)) for _ in range(1 << len(sources.place))]
 
     @always(clk.posedge)
     def remember() -> None:

@@ -3,6 +3,7 @@
 from myhdl import always, always_comb, block
 
 from spikeheap.rtl.bus.bundles import Input, Output
+from spikeheap.rtl.common.plumbing import bitwise_or
 from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
 from spikeheap.rtl.lif.bundles import (
     CHECK,
@@ -56,6 +57,7 @@ def issuer(
     )
     width, sources, low = len(op.neuron), len(source), p.kind_place
     all_reach = bool(p.cache)  # there the channel of NOWHERE asks for a CHECK
+    valued = bit() if p.options else arrives  # only there has a probe a value
 
     @always_comb
     def wires() -> None:
@@ -94,7 +96,7 @@ def issuer(
     def issue() -> None:
         op.valid.next = issuing and not rst
         settled.next = not ripe.pop and (settled or not busy)
-        op.value.next = beat.tick if arrives else synapse.word[64:VALUE]
+        op.value.next = beat.tick if valued else synapse.word[64:VALUE]
         if result.again:
             op.kind.next = result.op.kind
             op.neuron.next = result.op.neuron
@@ -116,4 +118,5 @@ def issuer(
             op.kind.next = FINAL
             op.neuron.next = load.index >> WORD_BITS if loads else peek_index >> WORD_BITS
 
-    return wires, grant, sum_up, issue
+    parts = [bitwise_or((arrives, phase.firing), valued)] if p.options else []
+    return wires, grant, sum_up, issue, parts

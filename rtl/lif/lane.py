@@ -9,7 +9,6 @@ from spikeheap.rtl.lif.parameters import Parameters
 from spikeheap.rtl.queue.ports import DELETE, POP, SET, Command, Read, Top
 from spikeheap.rtl.queue.shq import shq
 
-DEPTH = 64
 NONE = 1 << KEY_BITS - 1
 
 
@@ -81,7 +80,9 @@ def lane(
             done.next = False
 
     return (
-        short_fifo(clk, rst, orders, crowded, depth=DEPTH, slack=slack + p.queues),
+        short_fifo(
+            clk, rst, orders, crowded, depth=64 if slack < 48 else 128, slack=slack + p.queues
+        ),
         shq(clk, rst, cmd, top, Read(id_bits=id_bits, key_bits=KEY_BITS), wrap=True),
         wires,
         ask,

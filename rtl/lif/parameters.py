@@ -9,6 +9,7 @@ from spikeheap.rtl.common.signals import (
     require_choice,
     require_range,
 )
+from spikeheap.rtl.lif.options import OPTIONS, Option
 from spikeheap.rtl.lif.register_map import KIND, LINE_WORDS, WIDE_KIND
 
 MOST_NEURONS = 1 << 16
@@ -55,6 +56,11 @@ class Parameters:
     """The AXI4 master's width."""
     burst: int = 64
     """The most beats in one of its bursts."""
+    alpha: bool = False
+    conductance: bool = False
+    stdp: bool = False
+    tsodyks: bool = False
+    """The hardware for each of `OPTIONS`."""
 
     def __post_init__(self) -> None:
         if self.cache is not None:
@@ -75,10 +81,44 @@ class Parameters:
         require_range("memory_bits", self.memory_bits, MEMORY_WIDTHS[0], MEMORY_WIDTHS[-1])
         require_choice("memory_bits", self.memory_bits, MEMORY_WIDTHS)
         require_range("burst", self.burst, *BURSTS)
+        for option in OPTIONS:
+            require_choice(option.name, getattr(self, option.name), (False, True))
+        if self.cache and self.burst * self.memory_bits < 64 * self.line_words:
+            raise ParameterError(
+                f"burst must be at least {64 * self.line_words // self.memory_bits}, "
+                f"to hold a line of this core, not {self.burst}"
+            )
         if self.synapses:
             for name in ("cache", "memory_bits", "burst"):
                 if getattr(self, name) != getattr(Parameters, name):
                     raise ParameterError(f"{name} must be left out with synapses on the chip")
+
+    @property
+    def options(self) -> tuple[Option, ...]:
+        return tuple(option for option in OPTIONS if getattr(self, option.name))
+
+    @property
+    def more_levels(self) -> tuple[str, ...]:
+        return tuple(name for option in self.options for name in option.levels)
+
+    @property
+    def shapes(self) -> bool:
+        """Whether strides can be short."""
+        return self.alpha or self.conductance
+
+    @property
+    def learns(self) -> bool:
+        """Whether a record can be the cell of a synapse."""
+        return self.stdp or self.tsodyks
+
+    @property
+    def line_words(self) -> int:
+        return LINE_WORDS << bool(self.more_levels)
+
+    @property
+    def line_bits(self) -> int:
+        """Of a word's place in its line."""
+        return address_bits(self.line_words)
 
     @property
     def neuron_bits(self) -> int:
@@ -133,7 +173,7 @@ class Parameters:
 
     @property
     def regions(self) -> Regions:
-        keys = 2 * LINE_WORDS * self.depth
+        keys = 2 * self.line_words * self.depth
         fan_out = keys + 2 * self.depth + (1 << self.node_bits)
         free = (fan_out + self.depth + PAGE_WORDS) // PAGE_WORDS * PAGE_WORDS
         return Regions(keys, keys + self.depth, keys + 2 * self.depth, fan_out, free)
@@ -142,6 +182,7 @@ class Parameters:
         if not self.cache:
             return self
         pending = max(16, 1 << self.slot_bits - 2)
+        options: dict = {option.name: True for option in self.options}
         return Parameters(
-            neurons=1 << bits, classes=self.classes, pending=pending, queues=self.queues
+            neurons=1 << bits, classes=self.classes, pending=pending, queues=self.queues, **options
         )

@@ -1,12 +1,22 @@
 """The core's bus map and word formats. The RTL, the driver and the data sheet are made of this."""
 
 from spikeheap.rtl.bus.map import CLEAR, COMMON, RUN, RUNNING, Registers, Windows
+from spikeheap.rtl.lif.options import (
+    CLASS_WORDS,
+    COLUMNS,
+    CONSTANTS,
+    FIRST_CONSTANT,
+    LEVELS,
+    OPTIONS,
+    ROWS,
+)
 
 IDENTITY = 0x4C494601
 
 SATURATED, OVERFLOW, MEMORY_ERROR = 1, 2, 3
 """Bits of STATUS."""
-CAN_CLEAR, CAN_REPEAT = 0, 1
+CAN_CLEAR, CAN_REPEAT, CAN_PROBE = range(3)
+HAS = {option.name: bit for bit, option in enumerate(OPTIONS, 8)}
 """Bits of FEATURES."""
 
 POTENTIAL, EXCITATORY, INHIBITORY, SPIKE, BIAS, PROBE, TICK = range(7)
@@ -20,6 +30,13 @@ WIDE_KIND = 28
 LENGTH_BITS, GAP_BITS = GAP - LENGTH, VALUE - GAP
 PROBED = 31
 """The bit that marks a potential on the `spikes` stream."""
+PROBED_CHANNEL = 28
+"""Where such an answer has the channel that was probed."""
+PRE, POST = EXCITATORY, INHIBITORY
+"""The channels of a synapse's cell."""
+ROUTE_CHANNEL, ROUTE_EXPONENT, LEAST_EXPONENT, FULL_BITS = 24, 26, 10, 26
+"""The value of a PRE is a target under these two fields. A cell passes on its share, of at most
+2^FULL_BITS, times its field `refractory`, over 2^(LEAST_EXPONENT + the exponent)."""
 
 WORD_BITS = 3
 """A neuron, a row of a table and a class's slopes each take 2^WORD_BITS words."""
@@ -28,12 +45,12 @@ BIAS_WORD, HOLD_WORD, STAMP_WORD, RESET_WORD, TRAITS_WORD = range(3, 8)
 CLIPPED, CLASS, MODE, CLEARING, REPEATING = 16, 16, 28, 30, 31
 """Where these fields start: the first in HOLD_WORD, the others in TRAITS_WORD."""
 LINE_WORDS = 4
-"""The 64-bit words of a neuron in the memory of a core with a cache."""
+"""The 64-bit words of a neuron in the memory of a core with a cache, if it has no more levels."""
 LISTED, TRIAL, TRIAL_BITS = 17, 18, 14
 """What a working line has above its hold."""
 MUTED = 27
 """The bit of a line's TRAITS_WORD that keeps its spikes from its synapses."""
-TO_VALUE, BY_ADDING, NEVER = range(3)
+TO_VALUE, BY_ADDING, NEVER, SYNAPSE = range(4)
 LEAST_STEP_BITS = 12
 """A neuron repeats only if its reset is -2^LEAST_STEP_BITS or less."""
 HORIZON_WORD, SHIFT_E, SHIFT_I = 7, 16, 20
@@ -77,6 +94,8 @@ class Window(Windows):
     NEURONS = 3, "rw", "Word 8n + k: word k of neuron n"
     FAN_OUT = 4, "w", "Word 2n + k: word k of neuron n"
     SYNAPSES = 5, "w", "Words 2s and 2s + 1: the lower and upper half of word s on the chip"
+    MORE_TABLES = 6, "w", f"With an option. Word {CLASS_WORDS}c + k: word k of class c"
+    MORE_NEURONS = 7, "rw", "With an option that has levels. Word 8n + k: word k of neuron n"
 
 
 _WHOLE = "31:0"
@@ -105,6 +124,8 @@ FIELDS = {
         ),
         ("FEATURES", CAN_CLEAR, "CAN_CLEAR", "A neuron's clearing bit is obeyed"),
         ("", CAN_REPEAT, "CAN_REPEAT", "A neuron's repeating bit is obeyed"),
+        ("", CAN_PROBE, "CAN_PROBE", "The value of a PROBE chooses the level: 0 u, 1 e, 2 i"),
+        *(("", HAS[x.name], f"HAS_{x.name.upper()}", f"It has {x.meaning}") for x in OPTIONS),
     ),
     ("Word of NEURONS", "Bits", "Field", "Meaning"): (
         (POTENTIAL, _WHOLE, "u", "The potential, counted from the threshold"),
@@ -127,7 +148,7 @@ FIELDS = {
             f"{MODE + 1}:{MODE}",
             "mode",
             f"{TO_VALUE}: a spike sets u to the reset. {BY_ADDING}: it adds the reset. "
-            f"{NEVER}: the neuron never fires",
+            f"{NEVER}: the neuron never fires. {SYNAPSE}: it is the cell of a plastic synapse",
         ),
         ("", CLEARING, "clearing", "A spike clears e and i, and they take no input during a hold"),
         (
@@ -157,6 +178,17 @@ FIELDS = {
             f"{NOT_PROMPT} in other classes",
         ),
         ("", f"{SHIFT_I + 3}:{SHIFT_I}", "The same for i"),
+    ),
+    ("Option", "Words of MORE_NEURONS", "Words of MORE_TABLES"): tuple(
+        (
+            x.name,
+            ", ".join(f"{LEVELS.index(name)} {name}" for name in x.levels),
+            ", ".join(
+                [f"{ROWS * COLUMNS.index(name)} + r {name}" for name in x.columns]
+                + [f"{FIRST_CONSTANT + CONSTANTS.index(name)} {name}" for name in x.constants]
+            ),
+        )
+        for x in OPTIONS
     ),
     ("Word of FAN_OUT", "Bits", "Meaning"): (
         (0, _WHOLE, "The place of the neuron's first chunk, in 64-bit words"),

@@ -3,10 +3,11 @@
 from myhdl import always, always_comb, block
 
 from spikeheap.rtl.bus.loaded import loaded
-from spikeheap.rtl.common.plumbing import Delays, delays, gather, scatter
+from spikeheap.rtl.common.plumbing import Delays, bitwise_or, delays, gather, scatter
 from spikeheap.rtl.common.ram import WritePort, ram
-from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
+from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits, varied
 from spikeheap.rtl.lif.bundles import Load, Phase, Record, Result, Slots, Traits
+from spikeheap.rtl.lif.options import LEVELS
 from spikeheap.rtl.lif.parameters import Parameters
 from spikeheap.rtl.lif.register_map import (
     BIAS_WORD,
@@ -67,6 +68,8 @@ def store(
         _field(clk, load, given, result.write, new, place, neuron, data, word=word)
         for word, given, new, data in changing
     ]
+    if p.more_levels:
+        parts.append(_more(clk, load, result, neuron, read, p=p))
     for data, low in ((read.kind, CLASS), (read.mode, MODE)):
         parts.append(loaded(clk, load, load.neurons, neuron, data, word=TRAITS_WORD, low=low))
     for early, late in zip(read.fields, record.fields, strict=True):
@@ -74,6 +77,28 @@ def store(
     for name in ("stamp", "kind", "mode"):
         later(getattr(read, name), 1, getattr(record, name))
     return parts, wires, delays(clk, later)
+
+
+@block
+def _more(
+    clk: Wire, load: Load, result: Result, neuron: Wire, read: Record, *, p: Parameters
+) -> Hardware:
+    """The levels of the window MORE_NEURONS."""
+    own, place, level = (
+        varied(load, neurons=load.more_neurons),
+        bits(len(neuron)),
+        bits(len(read.u)),
+    )
+
+    @always_comb
+    def wires() -> None:
+        place.next = load.index >> WORD_BITS if load.more_neurons else result.op.neuron
+        level.next = load.data.signed()
+
+    return wires, [
+        _field(clk, own, level, result.write, new, place, neuron, data, word=LEVELS.index(name))
+        for name, new, data in zip(p.more_levels, result.more, read.more, strict=True)
+    ]
 
 
 @block
@@ -170,5 +195,27 @@ def peek(clk: Wire, index: Wire, idle: Wire, seen: Record, word: Wire) -> Hardwa
                 word.next = seen.saturated << CLIPPED | seen.hold
             elif index[WORD_BITS:] == STAMP_WORD:
                 word.next = seen.stamp
+
+    return choose
+
+
+@block
+def peek_more(
+    clk: Wire, index: Wire, idle: Wire, seen: Record, word: Wire, *, p: Parameters
+) -> Hardware:
+    """The same for the window MORE_NEURONS."""
+    terms = tuple(bits(32) for _ in seen.more)
+    return bitwise_or(terms, word), [
+        _peeked(clk, index, idle, level, term, word=LEVELS.index(name))
+        for name, level, term in zip(p.more_levels, seen.more, terms, strict=True)
+    ]
+
+
+@block
+def _peeked(clk: Wire, index: Wire, idle: Wire, level: Wire, term: Wire, *, word: int) -> Hardware:
+    @always(clk.posedge)
+    def choose() -> None:
+        if idle:
+            term.next = level if index[WORD_BITS:] == word else 0
 
     return choose

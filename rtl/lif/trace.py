@@ -21,6 +21,7 @@ def _traced(phase: Phase, result: Result, queues: list[Queue], p: Parameters) ->
     wires |= {name: getattr(result.op, name) for name in ("valid", "kind", "neuron", "value")}
     for name in ("done", "write", "fired", "u", "e", "i", "bias", "hold", "saturated", "stamp"):
         wires[name] = getattr(result, name)
+    wires |= dict(zip(p.more_levels, result.more, strict=True))
     for n, (cmd, top) in enumerate(queues):
         wires |= {f"cmd_{x}{n}": getattr(cmd, x) for x in ("valid", "ready", "op", "id", "key")}
         wires |= {f"top_{x}{n}": getattr(top, x) for x in ("settled", "valid", "id", "key")}

@@ -21,8 +21,9 @@ from spikeheap.rtl.lif.bundles import (
     State,
     Traits,
 )
+from spikeheap.rtl.lif.extension import View, extension, moving_clocks
 from spikeheap.rtl.lif.forwarder import Sources, forwarder
-from spikeheap.rtl.lif.mover import MOVER_CLOCKS, mover
+from spikeheap.rtl.lif.mover import mover
 from spikeheap.rtl.lif.parameters import Parameters
 from spikeheap.rtl.lif.register_map import (
     BIAS,
@@ -37,15 +38,21 @@ from spikeheap.rtl.lif.register_map import (
     SHIFT_E,
     SHIFT_I,
 )
-from spikeheap.rtl.lif.store import STORE_CLOCKS, peek, slot_store, store, traits_store
+from spikeheap.rtl.lif.shaper import PACER_CLOCKS
+from spikeheap.rtl.lif.store import STORE_CLOCKS, peek, peek_more, slot_store, store, traits_store
 
-UPDATE = STORE_CLOCKS + MOVER_CLOCKS + 1
-"""The stage that does the operation, counted from that of `op`."""
-RESULT = UPDATE + 1
-PEEK_CLOCKS = STORE_CLOCKS + 4
 SIGN = SUM_BITS - 1
 SHIFTED = NOT_PROMPT - 1
 """The most bits that a prompt class shifts out of a weight."""
+
+
+def result_clocks(p: Parameters) -> int:
+    """From `op` to its result. The stage before that does the operation."""
+    return STORE_CLOCKS + moving_clocks(p) + 2
+
+
+def peek_clocks(p: Parameters) -> int:
+    return STORE_CLOCKS + PACER_CLOCKS * p.shapes + 4
 
 
 @block
@@ -60,7 +67,7 @@ def updater(
     next_kind: Wire,
     busy: Wire,
     peek_index: Wire,
-    peek_word: Wire,
+    peek_words: tuple[Wire, Wire],
     slots: Slots | None,
     *,
     p: Parameters,
@@ -72,13 +79,14 @@ def updater(
     offered `again`. With `slots` a cache fills the store, and a FINAL's value is the reset.
     """
     later, traits, seen, moved = Delays(), Traits(), Record(p, LEVEL_BITS), Moved(p)
-    old = slots.old if slots else Record(p)
-    early, current, sources, commits = State(), State(), Sources(), bit()
-    under_way, idle, at, operands = bits(RESULT), bit(), Operation(p), _Operands()
+    old, moving, clocks = slots.old if slots else Record(p), moving_clocks(p), result_clocks(p)
+    early, current, sources, commits = State(p), State(p), Sources(clocks), bit()
+    under_way, idle, at, operands = bits(clocks), bit(), Operation(p), _Operands()
+    update, read = clocks - 1, STORE_CLOCKS + PACER_CLOCKS * p.shapes
 
-    compared = later(op.neuron, UPDATE - 3)
-    neuron, kind = later(compared, 1), later(old.kind, MOVER_CLOCKS - 3)
-    what, value = later(op.kind, UPDATE - 2), later(op.value, UPDATE - 2)
+    compared = later(op.neuron, update - 3)
+    neuron, kind = later(compared, 1), later(old.kind, moving - 3)
+    what, value = later(op.kind, update - 2), later(op.value, update - 2)
     later(neuron, 2, at.neuron)
     late_what, late_value = later(what, 1), later(value, 1)
     later(late_what, 1, at.kind)
@@ -91,40 +99,56 @@ def updater(
     if slots:
         traits.reset = late_value
         for name in ("refractory", "clearing", "repeating"):
-            later(getattr(old, name), MOVER_CLOCKS, getattr(traits, name))
+            later(getattr(old, name), moving, getattr(traits, name))
         stores = [slot_store(clk, result, op.neuron, slots)]
+        mantissa = later(old.refractory, moving - 1) if p.options else None
     else:
+        ahead = Traits() if p.options else traits  # read two clocks early, for `mantissa`
         stores = [
             store(clk, load, phase, result, op.neuron, old, p=p),
-            traits_store(clk, load, neuron, traits),
-            peek(clk, peek_index, idle, seen, peek_word),
+            traits_store(clk, load, later(op.neuron, update - 4) if p.options else neuron, ahead),
+            peek(clk, peek_index, idle, seen, peek_words[0]),
         ]
+        if p.more_levels:
+            stores.append(peek_more(clk, peek_index, idle, seen, peek_words[1], p=p))
+        if p.options:
+            mantissa = later(ahead.refractory, 1)
+            for name, wire in vars(ahead).items():
+                later(wire, 2, getattr(traits, name))
+
+    view = View(what, late_what, mode, sources, result)
+    if p.options:
+        views = view, view.apart()
+        ends = old, seen, moved, mantissa, at, current, commits, *views
+        moves, view = extension(clk, load, phase, op, *ends, p=p), views[1]
+    else:
+        moves = mover(clk, load, phase, old, seen, moved, p=p)
 
     @always(clk.posedge)
     def follow() -> None:
         under_way.next = under_way << 1 | op.valid
-        busy.next = issuing or op.valid or under_way[UPDATE:] != 0
+        busy.next = issuing or op.valid or under_way[update:] != 0
         if rst:
             under_way.next = 0
             busy.next = False
 
     @always_comb
     def wires() -> None:
-        at.valid.next = under_way[UPDATE - 1]
-        result.op.valid.next = under_way[RESULT - 1]
-        idle.next = not under_way[STORE_CLOCKS]
+        at.valid.next = under_way[update - 1]
+        result.op.valid.next = under_way[clocks - 1]
+        idle.next = not under_way[read]
 
     return (
         stores,
-        mover(clk, load, phase, old, seen, moved, p=p),
+        moves,
         forwarder(
-            clk, rst, compared, commits, result, moved, early, current, sources, window=RESULT
+            clk, rst, compared, commits, result, moved, early, current, sources, window=clocks
         ),
-        _felt(clk, load, kind, what, value, operands.u),
-        _operands(clk, traits, late_what, late_value, operands),
+        _felt(clk, load, kind, view.what, value, operands.u),
+        _operands(clk, traits, view.late_what, late_value, operands),
         _update(
-            clk, rst, phase, at, operands, whole, calm, stamp, mode, sources, early, current,
-            commits, result,
+            clk, rst, phase, at, operands, whole, calm, stamp, view.mode, view.sources, early,
+            current, commits, view.result,
         ),
         delays(clk, later),
         follow,

@@ -25,7 +25,7 @@ from spikeheap.rtl.lif.register_map import PROBE
 from spikeheap.tb.lif.scoreboard import clipped
 
 Random = np.random.Generator
-_NOW = 2**31 - 3
+NOW = 2**31 - 3
 _DECAYS = np.array(
     [
         (0.995, 0.98, 0.99),
@@ -38,7 +38,7 @@ _DECAYS = np.array(
         (1, 0.9, 0.9),
     ]
 )
-_PORTS = dict(zip(LEVELS, "uei", strict=True)) | {
+PORTS = dict(zip(LEVELS, "uei", strict=True)) | {
     x: x for x in ("bias", "hold", "saturated", "mode")
 }
 
@@ -63,11 +63,11 @@ class BlockDesign(Parameters):
         return predictor(bit(), bit(), load, phase, bits(p.class_bits), b.Result(p), *outputs)
 
 
-def _classes(count: int) -> Classes:
+def some_classes(count: int) -> Classes:
     return Classes(_DECAYS[:count, 0], _DECAYS[:count, 1:], np.arange(count) % 3 == 1)
 
 
-def _neurons(rng: Random, count: int, classes: int) -> Neurons:
+def some_neurons(rng: Random, count: int, classes: int) -> Neurons:
     """A neuron's levels are of about one size, but for those that stand at a limit."""
     records, size = np.zeros(count, neuron.NEURON), rng.uniform(5, 32, count)
     for name in (*LEVELS, "bias"):
@@ -85,7 +85,7 @@ def _neurons(rng: Random, count: int, classes: int) -> Neurons:
     return records
 
 
-async def _stream(
+async def stream(
     dut: Any, inputs: Mapping[str, Any], outputs: Mapping[str, Ints], lag: int = 0
 ) -> None:
     """Give an item of each input on each clock, and require those of `outputs` `lag` clocks later.
@@ -108,46 +108,50 @@ async def _stream(
                 raise AssertionError(f"{port._name} is {int(port.value)}, not {expected}: {case}")
 
 
-async def _start(dut: Any, strobe: str, words: Ints) -> Random:
+async def start(dut: Any, strobe: str, words: Ints) -> Random:
     Clock(dut.clk, 10, "ns", impl="gpi").start(start_high=False)
-    dut.phase_now.value = _NOW
-    load = {"load_index": np.arange(words.size), "load_data": words.ravel(), strobe: [1]}
-    await _stream(dut, load, {})
-    await _stream(dut, {strobe: [0, 0]}, {})
+    if hasattr(dut, "phase_now"):
+        dut.phase_now.value = NOW
+    await load(dut, strobe, np.arange(words.size), words.ravel())
     return np.random.default_rng(cocotb.RANDOM_SEED)
+
+
+async def load(dut: Any, strobe: str, places: Ints, words: Ints) -> None:
+    await stream(dut, {"load_index": places, "load_data": words, strobe: [len(words) > 0]}, {})
+    await stream(dut, {strobe: [0, 0]}, {})
 
 
 @cocotb.test
 async def mover_takes_a_stride(dut: Any) -> None:
-    classes, count = _classes(2), 1500
-    rng = await _start(dut, "load_tables", layout.table_words(classes))
-    old = _neurons(rng, count, len(classes))
+    classes, count = some_classes(2), 1500
+    rng = await start(dut, "load_tables", layout.table_words(classes))
+    old = some_neurons(rng, count, len(classes))
     edges = rng.choice([0, 0, 1, 2, 63, 64, STRIDE - 1, STRIDE, STRIDE + 1, 2**30], count)
     gap = np.where(rng.random(count) < 0.5, edges, 2 ** rng.uniform(0, 13, count))
-    old["stamp"] = _NOW - gap.astype(np.int64)
-    new, stale = old.copy(), old["stamp"] < _NOW
-    new[stale] = neuron.strode(clipped(old[stale]), _NOW, classes)
-    ports = _PORTS | {"stamp": "stamp"}
+    old["stamp"] = NOW - gap.astype(np.int64)
+    new, stale = old.copy(), old["stamp"] < NOW
+    new[stale] = neuron.strode(clipped(old[stale]), NOW, classes)
+    ports = PORTS | {"stamp": "stamp"}
     listed = rng.integers(0, 2, count)
     inputs = {f"given_{port}": old[name] for name, port in ports.items()}
     outputs = {f"moved_{port}": new[name] for name, port in ports.items()}
     inputs |= {"given_kind": old["kind"], "given_listed": listed}
     outputs |= {"moved_listed": listed, "moved_calm": bound.calm(old)}
-    await _stream(dut, inputs, outputs | {"moved_whole": new["stamp"] == _NOW}, MOVER_CLOCKS)
+    await stream(dut, inputs, outputs | {"moved_whole": new["stamp"] == NOW}, MOVER_CLOCKS)
 
 
 @cocotb.test
 async def predictor_gives_the_bound(dut: Any) -> None:
-    classes, count = _classes(8), 4000
+    classes, count = some_classes(8), 4000
     dut.rst.value, dut.next_kind.value = 1, 0
-    rng = await _start(dut, "load_slopes", layout.slope_words(classes))
-    state = _neurons(rng, count, len(classes))
+    rng = await start(dut, "load_slopes", layout.slope_words(classes))
+    state = some_neurons(rng, count, len(classes))
     state["mode"][rng.random(count) < 0.8] = 0
     state["kind"][0] = 0
     calm = bound.calm(state) & (rng.random(count) < 0.7)
     done, ripe, kind = rng.random(count) < 0.97, rng.random(count) < 0.03, rng.integers(0, 8, count)
     wait, named = bound.wait(clipped(state), calm, classes), rng.integers(0, 16, count)
-    inputs: dict[str, Any] = {f"result_{port}": state[name] for name, port in _PORTS.items()}
+    inputs: dict[str, Any] = {f"result_{port}": state[name] for name, port in PORTS.items()}
     inputs |= {"result_calm": calm, "result_done": done, "result_ripe": ripe, "rst": [0]}
     inputs |= {"result_op_kind": kind, "result_op_neuron": named, "next_kind": state["kind"][1:]}
     outputs = {
@@ -155,16 +159,16 @@ async def predictor_gives_the_bound(dut: Any) -> None:
         "forecast_kind": kind,
         "forecast_neuron": named,
         "forecast_needs": wait != bound.FOREVER,
-        "forecast_key": np.ma.masked_where(wait == bound.FOREVER, _NOW + wait),
+        "forecast_key": np.ma.masked_where(wait == bound.FOREVER, NOW + wait),
     }
-    await _stream(dut, inputs, outputs, PREDICTOR_CLOCKS)
+    await stream(dut, inputs, outputs, PREDICTOR_CLOCKS)
 
 
 @cocotb.test
 async def predictor_notices_each_kind_of_clipping(dut: Any) -> None:
-    await _start(dut, "load_slopes", layout.slope_words(_classes(1)))
+    await start(dut, "load_slopes", layout.slope_words(some_classes(1)))
     causes = {"result_u": 2**31, "result_e": -(2**31) - 1, "result_i": 2**38, "result_saturated": 1}
     for port, value in causes.items():
         inputs = {name: [0] for name in causes} | {port: [0, value, 0, value, 0, 0]}
         inputs |= {"rst": [1, 0], "result_write": [1, 0, 1, 1, 1, 1]}
-        await _stream(dut, inputs, {"saturated": np.array([0, 0, 0, 1, 1, 1])}, 1)
+        await stream(dut, inputs, {"saturated": np.array([0, 0, 0, 1, 1, 1])}, 1)

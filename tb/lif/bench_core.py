@@ -23,14 +23,16 @@ from spikeheap.lif import layout
 from spikeheap.lif.engines.driver import Driver
 from spikeheap.lif.quantise import Cells, Connections, quantise
 from spikeheap.rtl.bus.map import RUN, RUNNING
+from spikeheap.rtl.lif.parameters import Parameters
 from spikeheap.rtl.lif.register_map import MEMORY_ERROR, OVERFLOW, SATURATED, Register, Window
-from spikeheap.rtl.lif.updater import RESULT
+from spikeheap.rtl.lif.updater import result_clocks
 from spikeheap.tb.harness.bench import Bench
 from spikeheap.tb.harness.cases import case, in_simulator
 from spikeheap.tb.lif.bench import CheckedDriver, failure, stall, status, volley
 from spikeheap.tb.lif.networks import extreme, mixed, some_inputs
 
 Random = np.random.Generator
+RESULT = result_clocks(Parameters())
 
 
 @case

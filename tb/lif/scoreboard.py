@@ -10,9 +10,9 @@ from itertools import chain
 import numpy as np
 
 from spikeheap.golden.arrays import Ints
-from spikeheap.golden.lif import bound, neuron
+from spikeheap.golden.lif import bound, neuron, plasticity
 from spikeheap.golden.lif.network import BIAS, SPIKE, Network
-from spikeheap.golden.lif.neuron import LEVELS, Neurons
+from spikeheap.golden.lif.neuron import LEVELS, SYNAPSE, Neurons
 from spikeheap.golden.queue import Queue
 from spikeheap.lif.layout import without_overruled
 from spikeheap.rtl.lif.bundles import CHECK, FINAL, KEY_BITS
@@ -22,8 +22,9 @@ from spikeheap.rtl.lif.trace import trace_fields
 from spikeheap.rtl.queue.ports import DELETE, POP, SET
 from spikeheap.tb.harness.mismatch import Mismatch
 
-_STATE = (*LEVELS, "bias", "hold", "saturated", "stamp")
-_TRACED = ("u", "e", "i", "bias", "hold", "saturated", "stamp")
+_SIGNED = dict(zip(LEVELS, "uei", strict=True)) | {"bias": "bias"}
+"""A field of a record, and its name in the trace."""
+_UNSIGNED = ("hold", "saturated", "stamp")
 
 
 class Scoreboard:
@@ -33,6 +34,7 @@ class Scoreboard:
         self.comparisons = 0
         self.seen: Counter[str] = Counter()
         """How often each kind of thing has happened, for tests of what a test reaches."""
+        self._signed = _SIGNED | {name: name for name in core.more_levels}
         self._places, end = {}, 0
         for name, width in trace_fields(core).items():
             self._places[name] = slice(end, end := end + width)
@@ -128,6 +130,9 @@ class Scoreboard:
             value = self._field("value", signed=True)
             self._require(f"an arrival of {value}", True, self._owed[index, kind, value] > 0)
             self._owed[index, kind, value] -= 1
+            if state["mode"][0] == SYNAPSE:
+                self._check_cell(index, kind, state, value)
+                return
             if kind == BIAS:
                 state["bias"] = value
             else:
@@ -138,6 +143,9 @@ class Scoreboard:
             self._require("arrivals left undone", 0, self._owed.total())
             if kind == PROBE:
                 self._require("neurons left at their threshold by a probe", set(), self._ripe)
+            elif state["mode"][0] == SYNAPSE and index in self._ripe:
+                self._check_cell(index, kind, state, 0)
+                return
         ripe = bool(neuron.ripe(state)[0])
         fires = ripe and kind == FINAL
         if fires and neuron.repeats(state)[0]:
@@ -165,8 +173,26 @@ class Scoreboard:
         if ripe:
             self._ripe.add(index)
         elif kind != PROBE:
-            wait = bound.wait(clipped(state), bound.calm(stored), classes)
+            wait = bound.key(clipped(state), clipped(stored), classes)
             self._expect_order(index, kind, int(wait[0]))
+            if stored["stamp"][0] < self._now and neuron.conducting(stored, classes)[0]:
+                self.seen["check amid a stride"] += 1
+
+    def _check_cell(self, index: int, kind: int, state: Neurons, route: int) -> None:
+        """An operation on a plastic synapse, which has no key."""
+        if kind == plasticity.PRE:
+            state, passed = plasticity.crossed(state, np.array([route]), self._network.classes)
+            self._owed[tuple(passed[0].tolist())] += 1
+        elif kind == plasticity.POST:
+            self._ripe.add(index)
+        else:
+            state = plasticity.paired(state, self._network.classes)
+            self._ripe.remove(index)
+        self.seen[{plasticity.PRE: "pre", plasticity.POST: "post"}.get(kind, "pair")] += 1
+        self._require(f"a spike of cell {index}", 0, self._field("fired"))
+        self._require(f"a write of cell {index}", 1, self._field("write"))
+        self._check_state(index, state)
+        self._records[index : index + 1] = state
 
     def _check_cause(self, index: int) -> None:
         self._require(f"a popped key of neuron {index}", True, self._popped[index] > 0)
@@ -181,8 +207,10 @@ class Scoreboard:
 
     def _check_state(self, index: int, expected: Neurons) -> None:
         actual = expected.copy()
-        for n, (name, traced) in enumerate(zip(_STATE, _TRACED, strict=True)):
-            actual[name] = self._field(traced, signed=n <= len(LEVELS))
+        for name, traced in self._signed.items():
+            actual[name] = self._field(traced, signed=True)
+        for name in _UNSIGNED:
+            actual[name] = self._field(name)
         if actual.tobytes() != expected.tobytes():  # either may be clipped the sooner
             actual, expected = clipped(actual), clipped(expected)
         self._require(f"neuron {index} {neuron.NEURON.names}", expected.item(), actual.item())

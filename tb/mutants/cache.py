@@ -32,7 +32,7 @@ FAULTS = {
         ("guards >> GUARD if working", "guards if working", SUMS),
         ("hold[LISTED]", "hold[LISTED] and not working", CLEAR),
     ],
-    "lif/cache/evictor.py": [("clocks=RESULT - 1", "clocks=2", SUMS)],
+    "lif/cache/evictor.py": [("clocks=result_clocks(p) - 1", "clocks=2", SUMS)],
     "lif/cache/keeper.py": [("evicting or forecast.kind == CHECK", "evicting", CLEAR)],
     "lif/cache/parking.py": [
         (" and unanswered == 0", "", KEYS),

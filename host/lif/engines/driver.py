@@ -7,27 +7,31 @@ import numpy as np
 
 from spikeheap.errors import RunError
 from spikeheap.golden.arrays import Ints
-from spikeheap.golden.lif.classes import DIGIT, LEAST_PULL
+from spikeheap.golden.lif.classes import LEAST_PULL
 from spikeheap.golden.lif.network import Network, Synapses
-from spikeheap.golden.lif.neuron import Neurons, moved
-from spikeheap.lif import layout
+from spikeheap.golden.lif.neuron import LEVELS, Neurons, moved
+from spikeheap.lif import layout, options
 from spikeheap.lif.engines.base import Activity, Engine, Traffic
 from spikeheap.lif.engines.homes import Chip, Memory
+from spikeheap.lif.engines.tables import Tables
 from spikeheap.lif.quantise import LimitError
 from spikeheap.lif.sizes import require_room
 from spikeheap.links.control import Control
 from spikeheap.links.link import Beats, Link
+from spikeheap.rtl.lif.options import OPTIONS
 from spikeheap.rtl.lif.parameters import Parameters
 from spikeheap.rtl.lif.register_map import (
     CAN_CLEAR,
+    CAN_PROBE,
     CAN_REPEAT,
+    HAS,
     IDENTITY,
     MEMORY_ERROR,
     OVERFLOW,
     PROBED,
+    PROBED_CHANNEL,
     SATURATED,
     Register,
-    Window,
 )
 
 _ABILITIES = (
@@ -49,6 +53,8 @@ class Driver(Control, Engine):
         super().__init__(link, progress)
         self._identify(IDENTITY)
         found = self._read(Register.DEPTH, Register.PENDING)
+        self._features = self._get(Register.FEATURES)
+        built: dict = {name: bool(self._features >> bit & 1) for name, bit in HAS.items()}
         self.core = Parameters(
             neurons=found[Register.DEPTH],
             synapses=found[Register.SYNAPSES],
@@ -56,14 +62,11 @@ class Driver(Control, Engine):
             pending=found[Register.PENDING],
             queues=self._get(Register.QUEUES),
             cache=self._get(Register.CACHE) or None,
+            **built,
         )
         self._home = (Memory if self.core.cache else Chip)(self, self.core)
-        self._features = self._get(Register.FEATURES)
         self._synapses: Synapses | None = None
-        self._tables: Ints = np.empty(0, np.int64)
-        self._slopes: Ints = np.empty(0, np.int64)
-        self._reach = -1
-        """The most ticks that the rows loaded so far can span."""
+        self._tables = Tables(self, self.core)
         self.network = network
         self._reset(network)
 
@@ -74,7 +77,8 @@ class Driver(Control, Engine):
         """STATUS knows of all but those that have drifted out of range with no input."""
         suspects = np.arange(self.network.neurons)
         if not self._get(Register.STATUS) >> SATURATED & 1:
-            drifts = 1 - self.network.classes.decay < LEAST_PULL
+            classes = self.network.classes
+            drifts = (1 - classes.decay < LEAST_PULL) & (classes.rule == 0)
             suspects = suspects[drifts[self.network.records["kind"]]]
         return suspects[self._state(suspects)["saturated"] != 0]
 
@@ -106,7 +110,9 @@ class Driver(Control, Engine):
         return Traffic(misses, beats * self._get(Register.WIDTH) // 8)
 
     def _advance(self, until: int, inputs: Ints, watch: Ints, at: Ints, channels: Ints) -> Activity:
-        probed, places = np.unique(watch, return_inverse=True)
+        if channels.any() and len(at) and not self._features >> CAN_PROBE & 1:
+            return self._stop_and_read(until, inputs, watch, at, channels)
+        probed, places = np.unique(channels << PROBED_CHANNEL | watch, return_inverse=True)
         beats = layout.beats(self._home.inputs(inputs), probed, at, self.core.kind_place)
         self._cached = bool(self.core.cache)
         answers = self._go(until, beats)
@@ -121,8 +127,23 @@ class Driver(Control, Engine):
         potentials = np.take_along_axis(upper[probes].reshape(shape), order, axis=1)
         return Activity(spikes, potentials[:, places])
 
+    def _stop_and_read(
+        self, until: int, inputs: Ints, watch: Ints, at: Ints, channels: Ints
+    ) -> Activity:
+        """For a core that probes only potentials: a run to each of `at`."""
+        neurons, places = np.unique(watch, return_inverse=True)
+        pieces = np.split(inputs, np.searchsorted(inputs[:, 0], at, "right"))
+        spikes, levels, none = [], [], watch[:0]
+        for stop, piece in zip([*at.tolist(), until], pieces, strict=True):
+            spikes.append(Driver._advance(self, stop, piece, none, none, none).spikes)
+            self.now = stop
+            if len(levels) < len(at):
+                state = self._state(neurons)[places]
+                levels.append(np.choose(channels, [state[level] for level in LEVELS]))
+        return Activity(np.concatenate(spikes), np.array(levels))
+
     def _go(self, until: int, beats: Beats) -> Beats:
-        self._load_rows(until)
+        self._tables.reach(until)
         self._beats += len(beats)
         if self._beats >> 32:
             raise RunError("the core counts at most 2^32 inputs and probes between two resets")
@@ -165,21 +186,9 @@ class Driver(Control, Engine):
             self._synapses = None
             self._home.load_synapses(network)
             self._synapses = network.synapses
-        tables, slopes = layout.table_words(network.classes), layout.slope_words(network.classes)
-        if not (np.array_equal(tables, self._tables) and np.array_equal(slopes, self._slopes)):
-            self._tables, self._slopes, self._reach = tables, slopes, -1
-            self._write(Window.SLOPES, slopes.ravel())
-        self._load_rows(tick)
+        self._tables.load(network.classes)
+        self._tables.reach(tick)
         self._home.load_neurons(network, tick)
-
-    def _load_rows(self, until: int) -> None:
-        """Only the rows that a run to `until` can use: short runs load many classes quickly."""
-        for first, unit in ((0, 1), (DIGIT, DIGIT)):
-            start, stop = (first + min(x // unit + 1, DIGIT) for x in (self._reach, until))
-            for kind in range(len(self._tables) if start < stop else 0):
-                place = (2 * DIGIT * kind + start) * layout.WORDS
-                self._write(Window.TABLES, self._tables[kind, start:stop].ravel(), start=place)
-        self._reach = max(self._reach, until)
 
     def _require_room(self, network: Network) -> None:
         for name, feature, ability in _ABILITIES:
@@ -189,6 +198,13 @@ class Driver(Control, Engine):
                     "build its bitstream or its Verilog again",
                     int(used.argmax()),
                 )
+        users = options.users(network.classes)
+        if lacking := [x for x in OPTIONS if users[x.name].any() and x not in self.core.options]:
+            raise LimitError(
+                f"this core has no {' and no '.join(x.meaning for x in lacking)}; build its "
+                f"bitstream or its Verilog with {' '.join(f'--{x.name}' for x in lacking)}",
+                int(users[lacking[0].name][network.records["kind"]].argmax()),
+            )
         require_room(network, self.core.neurons, self.core.classes)
 
 

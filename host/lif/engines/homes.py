@@ -11,7 +11,7 @@ from spikeheap.lif.quantise import LimitError
 from spikeheap.links.control import Control, runs
 from spikeheap.links.link import Words
 from spikeheap.rtl.lif.parameters import PAGE_WORDS, Parameters
-from spikeheap.rtl.lif.register_map import LINE_WORDS, TRIAL_BITS, Register, Window
+from spikeheap.rtl.lif.register_map import TRIAL_BITS, Register, Window
 
 _NEAR = 16
 """Lines that lie closer than this are moved in one piece."""
@@ -50,6 +50,8 @@ class Chip(Home):
         for n in np.flatnonzero((wanted != self._linked).any(axis=1)).tolist():
             self._control._write(Window.FAN_OUT, wanted[n], start=2 * n)
         self._linked = wanted
+        if self._core.more_levels:
+            self._control._write(Window.MORE_NEURONS, layout.more_words(network.records).ravel())
         self._control._write(Window.NEURONS, layout.neuron_words(network.records).ravel())
 
     def inputs(self, given: Ints) -> Ints:
@@ -58,6 +60,9 @@ class Chip(Home):
     def state(self, records: Neurons, neurons: Ints) -> Neurons:
         places = WORDS * neurons[:, None] + np.arange(WORDS)
         words = self._control._fetch(Window.NEURONS, places.ravel()).reshape(places.shape)
+        if more := len(self._core.more_levels):
+            levels = self._control._fetch(Window.MORE_NEURONS, places[:, :more].ravel())
+            words = np.hstack((words, levels.reshape(-1, more)))
         return layout.with_state(records, words)
 
 
@@ -86,7 +91,7 @@ class Memory(Home):
     def load_neurons(self, network: Network, tick: int) -> None:
         """Only the first lines that differ. A new TRIAL outdates all that the core has written."""
         core, records = self._core, network.records_at(tick)
-        lines = image.first_lines(records)
+        lines = image.first_lines(records, bool(core.more_levels))
         self._trial = self._trial % ((1 << TRIAL_BITS) - 1) + 1
         if self._trial == 1:
             self._store(0, image.both_lines(lines))
@@ -94,7 +99,7 @@ class Memory(Home):
             self._store(core.regions.keys, np.zeros(keys, np.int64))
         else:
             for run in runs(np.flatnonzero((lines != self._lines).any(axis=1)), _NEAR):
-                self._store(2 * LINE_WORDS * run.start, image.both_lines(lines[run]))
+                self._store(2 * core.line_words * run.start, image.both_lines(lines[run]))
         self._lines, self._muted = lines, records["muted"] != 0
         self._control._set(Register.TRIAL, self._trial)
 
@@ -113,10 +118,11 @@ class Memory(Home):
 
     def state(self, records: Neurons, neurons: Ints) -> Neurons:
         """Of rising `neurons`."""
-        lines = np.empty((len(self._lines), 2, WORDS), np.uint32)
+        count, words = self._lines.shape
+        lines = np.empty((count, 2, words), np.uint32)
         for run in runs(neurons, _NEAR):
-            address = self._address(2 * LINE_WORDS * run.start)
-            lines[run] = self._link.fetch(address, lines[run].size).reshape(-1, 2, WORDS)
+            address = self._address(2 * self._core.line_words * run.start)
+            lines[run] = self._link.fetch(address, lines[run].size).reshape(-1, 2, words)
         return image.with_state(records, lines[neurons], self._trial)
 
     def _store(self, word: int, words: Ints | Words) -> None:

@@ -3,7 +3,6 @@
 from spikeheap.rtl.common.signals import bit, bits
 from spikeheap.rtl.lif.bundles import LEVEL_BITS
 from spikeheap.rtl.lif.parameters import POINTER_BITS, WAY_BITS, Parameters
-from spikeheap.rtl.lif.register_map import LINE_WORDS
 
 ENTRY_BITS = 5
 ENTRIES = 1 << ENTRY_BITS
@@ -57,8 +56,8 @@ class Write:
 class WideWrite(Write):
     """Either a line, or a `single` word that fills all of `data`."""
 
-    def __init__(self) -> None:
-        super().__init__(LINE_WORDS)
+    def __init__(self, words: int) -> None:
+        super().__init__(words)
         self.single = bit()
 
 

@@ -20,7 +20,7 @@ from spikeheap.rtl.lif.cache.ripening import ripening
 from spikeheap.rtl.lif.parameters import Parameters
 from spikeheap.rtl.lif.reader import Link
 from spikeheap.rtl.lif.store import STORE_CLOCKS
-from spikeheap.rtl.lif.updater import RESULT
+from spikeheap.rtl.lif.updater import result_clocks
 
 CACHE_CLOCKS = LOOKUP_CLOCKS + 3
 """So many more operations may reach the pipeline after a stall than would without a cache."""
@@ -62,21 +62,22 @@ def cache(
     filled.entry, slots, lanes = replay.entry, pipeline.slots, pipeline.lanes
     reset, late_reset, unread, resident = bits(32), bits(32), bits(ENTRIES), bits(p.slot_bits + 1)
     evictable, flushing, finishing, popped, slow, looking = (bit() for _ in range(6))
-    evicting, evicted = bits(1 + RESULT), issue.result.evicted
+    clocks = result_clocks(p)
+    evicting, evicted = bits(1 + clocks), issue.result.evicted
     reading, vacant, retrying, parking, writing, turning, sending = (bit() for _ in range(7))
     many_retries, many_ripe, many_spikes, many_parks = (bit() for _ in range(4))
     op, held, waking, slack = (
         issue.op,
         issue.held,
         pipeline.keys.due.valid,
-        RESULT + CACHE_CLOCKS + 3,
+        clocks + CACHE_CLOCKS + 3,
     )
     issuing, begun, stalled = issue.issuing, pipeline.issuing, issue.lanes.crowded
 
     @always_comb
     def wires() -> None:
         issued.value.next = late_reset if popped else op.value
-        evicted.next = evicting[RESULT]
+        evicted.next = evicting[clocks]
         begun.next = issuing or errand.valid or looking or waking or slow
         flushing.next = finishing and phase.firing and ripe.empty and lock.room
         fired.next = ripe.empty and not finishing
@@ -134,11 +135,11 @@ def cache(
         ),
         _entrance(
             clk, clear, stalled, verdict, victim, reading, replay, filled.valid, issue, pipeline,
-            vacant,
+            vacant, clocks=clocks,
         ),
         keeper(
             clk, clear, trial, phase, sweep, lanes, issue.result, pipeline.forecast, pipeline.keys,
-            due, wake, clients, many_parks, parking, p=p, slack=RESULT + 4,
+            due, wake, clients, many_parks, parking, p=p, slack=clocks + 4,
         ),
         ripening(
             clk, clear, issue.result, ripe, reset, many_ripe, *clients.resets, clients, p=p,
@@ -149,7 +150,9 @@ def cache(
             many_spikes, turning, p=p, slack=slack,
         ),
         port(clk, rst, clear, clients, memory, link, writing, p=p),
-        _unless_muted(clk, slots.old.muted, issue.result.fired, issue.spiking, sending),
+        _unless_muted(
+            clk, slots.old.muted, issue.result.fired, issue.spiking, sending, clocks=clocks
+        ),
         _evictable(clk, lanes, evictable),
         _sweeper(clk, clear, sweep),
         _counters(clk, clear, verdict, memory, controls),
@@ -171,12 +174,14 @@ def _entrance(
     issue: Issue,
     pipeline: Pipeline,
     vacant: Wire,
+    *,
+    clocks: int,
 ) -> Hardware:
     """Hits enter the pipeline, and their gaps take victims and replays. The neuron's own number
     goes round the pipeline, to meet its result."""
     op, result, neuron, later = pipeline.op, issue.result, bits(len(verdict.neuron)), Delays()
-    occupied = later(op.valid, RESULT - 1)
-    later(neuron, RESULT, result.op.neuron)
+    occupied = later(op.valid, clocks - 1)
+    later(neuron, clocks, result.op.neuron)
 
     @always_comb
     def wires() -> None:
@@ -200,14 +205,16 @@ def _entrance(
 
 
 @block
-def _unless_muted(clk: Wire, stored: Wire, fired: Wire, spiking: Wire, sending: Wire) -> Hardware:
+def _unless_muted(
+    clk: Wire, stored: Wire, fired: Wire, spiking: Wire, sending: Wire, *, clocks: int
+) -> Hardware:
     muted = bit()
 
     @always_comb
     def gate() -> None:
         sending.next = spiking and not (fired and muted)
 
-    return delay(clk, stored, muted, clocks=RESULT - STORE_CLOCKS), gate
+    return delay(clk, stored, muted, clocks=clocks - STORE_CLOCKS), gate
 
 
 @block

@@ -13,12 +13,11 @@ from spikeheap.rtl.lif.cache.bundles import (
     Verdict,
     Write,
 )
-from spikeheap.rtl.lif.cache.fetcher import LINE_BITS, Miss
+from spikeheap.rtl.lif.cache.fetcher import Miss
 from spikeheap.rtl.lif.cache.lines import packed
 from spikeheap.rtl.lif.parameters import Parameters
-from spikeheap.rtl.lif.register_map import LINE_WORDS
 from spikeheap.rtl.lif.store import STORE_CLOCKS
-from spikeheap.rtl.lif.updater import RESULT
+from spikeheap.rtl.lif.updater import result_clocks
 
 
 @block
@@ -39,6 +38,7 @@ def evictor(
     """A `victim` is offered once all operations on it have left the pipeline. In a clock of
     `reading` its slot is given to the pipeline, which reads it but does nothing with it."""
     later, line, neuron, entry = Delays(), Line(p), bits(p.neuron_bits), bits(ENTRY_BITS)
+    words, line_bits = p.line_words, p.line_bits
     claim = verdict.tenant, verdict.slot, verdict.entry
     offer = victim.neuron, victim.slot, victim.entry
     read = *slots.old.whole, *(later(x, 1 + STORE_CLOCKS) for x in (victim.neuron, victim.entry))
@@ -52,7 +52,7 @@ def evictor(
         marked.next = 1 << verdict.entry if verdict.evicts else 0
         cleared.next = 1 << victim.entry if reading else 0
         write.valid.next = lines.valid
-        write.pointer.next = neuron << LINE_BITS + 1 | LINE_WORDS
+        write.pointer.next = neuron << line_bits + 1 | words
         lines.pop.next = lines.valid and write.ready
         answers.push.next = lines.valid and write.ready
         answers.pop.next = write.answered
@@ -70,7 +70,7 @@ def evictor(
             victim.valid.next = False
 
     return (
-        strobe_delay(clk, rst, verdict.evicts, quiet, clocks=RESULT - 1),
+        strobe_delay(clk, rst, verdict.evicts, quiet, clocks=result_clocks(p) - 1),
         strobe_delay(clk, rst, reading, lines.push, clocks=1 + STORE_CLOCKS),
         queued(clk, rst, victims, claim, offer, depth=ENTRIES),
         queued(clk, rst, lines, read, (*line.whole, neuron, entry), depth=ENTRIES),

@@ -4,14 +4,12 @@ from myhdl import always, always_comb, block, concat
 
 from spikeheap.rtl.common.fifo import Buffer, queued
 from spikeheap.rtl.common.plumbing import gather, scatter
-from spikeheap.rtl.common.signals import Hardware, Wire, address_bits, bit, bits
+from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
 from spikeheap.rtl.lif.bundles import Chunk, Line, Slots, Words
 from spikeheap.rtl.lif.cache.bundles import ENTRIES, ENTRY_BITS, Errand, Verdict
 from spikeheap.rtl.lif.cache.lines import unpacked
 from spikeheap.rtl.lif.parameters import Parameters
-from spikeheap.rtl.lif.register_map import LINE_WORDS, TRIAL_BITS
-
-LINE_BITS = address_bits(LINE_WORDS)
+from spikeheap.rtl.lif.register_map import TRIAL_BITS
 
 
 class Miss(Errand):
@@ -45,6 +43,7 @@ def fetcher(
     `unread` has a bit for each entry whose tenant is still in its slot. `vacant` says that the
     pipeline will not write in the next clock.
     """
+    length, line_bits = p.line_words, p.line_bits
     new, oldest, width = Miss(p), Miss(p), sum(map(len, replay.whole))
     claim, entering, offered, repeating = bits(width), bits(width), bits(width), bit()
     working, asked_working, asked, again, stale = bit(), bit(), bits(p.neuron_bits), bit(), bit()
@@ -59,8 +58,8 @@ def fetcher(
         misses.arriving.next = entering
         asks.push.next = misses.push
         chunk.valid.next = asks.valid
-        chunk.pointer.next = concat(asked, asked_working) << LINE_BITS
-        chunk.length.next = LINE_WORDS
+        chunk.pointer.next = concat(asked, asked_working) << line_bits
+        chunk.length.next = length
         asks.pop.next = asks.valid and chunk.ready
         slots.slot.next = oldest.slot
 
@@ -128,7 +127,8 @@ def _assembler(
     p: Parameters,
 ) -> Hardware:
     """Puts the words together, and keeps the lines until they can be used."""
-    raw, line, stamped, stale = bits(64 * LINE_WORDS), Line(p), bits(TRIAL_BITS), bit()
+    length = p.line_words
+    raw, line, stamped, stale = bits(64 * length), Line(p), bits(TRIAL_BITS), bit()
     halves, working = Buffer(1), bit()
 
     @always_comb
@@ -142,7 +142,7 @@ def _assembler(
     @always(clk.posedge)
     def shift() -> None:
         if words.valid:
-            raw.next = concat(words.data, raw[64 * LINE_WORDS : 64])
+            raw.next = concat(words.data, raw[64 * length : 64])
         lines.push.next = words.valid and words.last and not rst
 
     return (

@@ -20,11 +20,9 @@ from spikeheap.rtl.lif.cache.bundles import Sweep
 from spikeheap.rtl.lif.cache.parking import parking
 from spikeheap.rtl.lif.cache.port import Clients
 from spikeheap.rtl.lif.keys import KEYS_CLOCKS
+from spikeheap.rtl.lif.outlook import forecast_clocks
 from spikeheap.rtl.lif.parameters import Parameters
-from spikeheap.rtl.lif.predictor import PREDICTOR_CLOCKS
 from spikeheap.rtl.lif.register_map import POTENTIAL
-
-STAGES = PREDICTOR_CLOCKS + KEYS_CLOCKS
 
 
 @block
@@ -52,12 +50,13 @@ def keeper(
 
     A check may also come from a block, so it replaces a slot's key as a FINAL does.
     """
+    predicted, stages = forecast_clocks(p), forecast_clocks(p) + KEYS_CLOCKS
     top, later = p.queued.neuron_bits - 1, Delays()
     note, noted, leaving, tenant = (
         Forecast(p.queued),
         bit(),
-        bits(STAGES),
-        later(result.op.neuron, STAGES),
+        bits(stages),
+        later(result.op.neuron, stages),
     )
     parks, blocks = Buffer(p.neuron_bits + KEY_BITS), Buffer(p.neuron_bits - p.block_bits)
     parked, evicting, block_id, outer, popped = bit(), bit(), 1 << top, keys.forecast, keys.due
@@ -65,9 +64,9 @@ def keeper(
 
     @always_comb
     def wires() -> None:
-        evicting.next = leaving[PREDICTOR_CLOCKS - 1]
+        evicting.next = leaving[predicted - 1]
         parks.push.next = (
-            leaving[STAGES - 1]
+            leaving[stages - 1]
             and replaced[KEY_BITS]
             and replaced[KEY_BITS:] != phase.now[KEY_BITS:]
         )
@@ -104,7 +103,7 @@ def keeper(
     memory = *clients.scan, clients.key_write
     return (
         parking(clk, rst, trial, phase, parks, blocks, note, noted, wake, *memory, parked, p=p),
-        short_fifo(clk, rst, parks, crowded, depth=64, slack=slack + STAGES),
+        short_fifo(clk, rst, parks, crowded, depth=64, slack=slack + stages),
         long_fifo(clk, rst, blocks, place_bits=len(blocks.head)),
         delays(clk, later),
         wires,

@@ -1,12 +1,13 @@
 """A neuron as a line of memory has it: the eight words of NEURONS, but for these.
 
 A working line has the upper bits of its three sums in place of the reset, and beside the hold its
-trial and whether it is listed.
+trial and whether it is listed. More levels take a second half, with those of MORE_NEURONS; its last
+word has their upper bits, likewise.
 """
 
 from myhdl import always_comb, block, concat
 
-from spikeheap.rtl.common.plumbing import gather, scatter
+from spikeheap.rtl.common.plumbing import field, gather, scatter
 from spikeheap.rtl.common.signals import Hardware, Wire, bits
 from spikeheap.rtl.lif.bundles import LEVEL_BITS, SUM_BITS, Line
 from spikeheap.rtl.lif.register_map import (
@@ -23,6 +24,7 @@ from spikeheap.rtl.lif.register_map import (
 
 GUARD = SUM_BITS - LEVEL_BITS
 ONES, SIGN = (1 << GUARD) - 1, LEVEL_BITS - 1
+HALF, GUARDS = 256, 480
 
 
 @block
@@ -55,7 +57,22 @@ def unpacked(raw: Wire, working: Wire, line: Line, trial: Wire) -> Hardware:
         line.muted.next = traits[MUTED]
         line.repeating.next = traits[REPEATING]
 
-    return scatter(raw, words), extend, cut
+    parts = [scatter(raw, words), extend, cut]
+    for n, level in enumerate(line.more):
+        parts.append(_more(raw, working, level, low=HALF + 32 * n, guard=GUARDS + GUARD * n))
+    return parts
+
+
+@block
+def _more(raw: Wire, working: Wire, level: Wire, *, low: int, guard: int) -> Hardware:
+    @always_comb
+    def extend() -> None:
+        if working:
+            level.next = concat(raw[guard + GUARD : guard], raw[low + LEVEL_BITS : low])
+        else:
+            level.next = raw[low + LEVEL_BITS : low].signed()
+
+    return extend
 
 
 @block
@@ -83,4 +100,13 @@ def packed(line: Line, trial: Wire, raw: Wire) -> Hardware:
             | line.refractory
         )
 
-    return gather(words, raw), join
+    if not line.more:
+        return gather(words, raw), join
+    lower, upper = ([bits(width) for _ in line.more] for width in (LEVEL_BITS, GUARD))
+    gaps = bits(GUARDS - HALF - LEVEL_BITS * len(lower)), bits(32 - GUARD * len(upper))
+    return (
+        gather((*words, *lower, gaps[0], *upper, gaps[1]), raw),
+        [scatter(whole, parts) for whole, *parts in zip(line.more, lower, upper, strict=True)],
+        [field(trial, gap, low=len(trial)) for gap in gaps],
+        join,
+    )

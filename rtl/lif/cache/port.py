@@ -23,7 +23,7 @@ class Clients:
         self.resets, self.lines, self.ripe_ring, self.spike_ring, self.synapses, self.scan = (
             self.readers
         )
-        self.writers = [Write(LINE_WORDS), Write(), Write(), Write()]
+        self.writers = [Write(p.line_words), Write(), Write(), Write()]
         self.line_write, self.key_write, self.ripe_write, self.spike_write = self.writers
 
 
@@ -40,9 +40,9 @@ def port(
     p: Parameters,
 ) -> Hardware:
     """`writing` is high while a write awaits its answer."""
-    chunk, words, write, read_ends = Chunk(p), clients.words, WideWrite(), bit()
+    chunk, words, write, read_ends = Chunk(p), clients.words, WideWrite(p.line_words), bit()
     reads, writes = (varied(link, failed=bit(), draining=bit()) for _ in range(2))
-    wides = [WideWrite() for _ in clients.writers]
+    wides = [WideWrite(p.line_words) for _ in clients.writers]
 
     @always_comb
     def wires() -> None:
@@ -75,6 +75,9 @@ def port(
 @block
 def _widened(data: Wire, wide: WideWrite) -> Hardware:
     single = len(data) < len(wide.data)
+    if single and len(wide.data) > LINE_WORDS * len(data):
+        doubled = bits(2 * len(data))
+        return gather((data, data), doubled), _widened(doubled, wide)
 
     @always_comb
     def repeat() -> None:

@@ -5,7 +5,6 @@ from myhdl import always, always_comb, block
 from spikeheap.rtl.common.fifo import Buffer, queued, short_fifo
 from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
 from spikeheap.rtl.lif.bundles import FINAL, LEVEL_BITS, Chunk, Result, Words
-from spikeheap.rtl.lif.cache.fetcher import LINE_BITS
 from spikeheap.rtl.lif.cache.port import Clients
 from spikeheap.rtl.lif.cache.spill import spill
 from spikeheap.rtl.lif.parameters import Parameters
@@ -32,7 +31,7 @@ def ripening(
 ) -> Hardware:
     """`reset` is that of `ripe.head`. The list is `empty` only once each FINAL has been done."""
     listed, asked, resets = Buffer(p.neuron_bits), Buffer(p.neuron_bits), Buffer(LEVEL_BITS)
-    count, full, ends = bits(p.neuron_bits + 1), bit(), bit()
+    count, full, ends, line_bits = bits(p.neuron_bits + 1), bit(), bit(), p.line_bits
 
     @always_comb
     def wires() -> None:
@@ -60,7 +59,7 @@ def ripening(
             chunk.valid.next = False
         if listed.pop:
             chunk.valid.next = True
-            chunk.pointer.next = listed.head << LINE_BITS + 1 | RESET_WORD // 2
+            chunk.pointer.next = listed.head << line_bits + 1 | RESET_WORD // 2
         if ripe.push != ends:
             count.next = count + 1 if ripe.push else count - 1
             ripe.empty.next = ends and count == 1

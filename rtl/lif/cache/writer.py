@@ -3,10 +3,9 @@
 from myhdl import always, always_comb, block
 
 from spikeheap.rtl.common.axi import INCR, OKAY, Axi
-from spikeheap.rtl.common.signals import Hardware, Wire, bit, bits
+from spikeheap.rtl.common.signals import Hardware, Wire, address_bits, bit, bits
 from spikeheap.rtl.lif.cache.bundles import WideWrite
 from spikeheap.rtl.lif.reader import OUTSTANDING, PAGE_BITS, WORD_SIZE, Link
-from spikeheap.rtl.lif.register_map import LINE_WORDS
 
 
 @block
@@ -15,9 +14,13 @@ def writer(
 ) -> Hardware:
     """A write is one burst, which `clear` does not cut short: its answer is awaited and dropped."""
     width, line_bits = len(memory.wdata), len(write.data)
-    lanes, size = width // 64, (width // 8).bit_length() - 1
-    beats, line_strobes = max(line_bits // width, 1), (1 << 8 * min(lanes, LINE_WORDS)) - 1
-    data, left, owed = bits(line_bits), bits(2), bits((2 * OUTSTANDING).bit_length())
+    words, lanes, size = line_bits // 64, width // 64, (width // 8).bit_length() - 1
+    beats, line_strobes = max(line_bits // width, 1), (1 << 8 * min(lanes, words)) - 1
+    data, left, owed = (
+        bits(line_bits),
+        bits(address_bits(words)),
+        bits((2 * OUTSTANDING).bit_length()),
+    )
     takes, ends, twice = bit(), bit(), width > line_bits
     address, strobes, shift = bits(32), bits(width // 8), bits(6)
 
