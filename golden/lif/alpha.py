@@ -32,9 +32,11 @@ def tables(classes: Classes) -> dict[str, NDArray]:
     return found
 
 
-def stride(rise: Ints, channel: str, kind: Ints, ticks: Ints, classes: Classes) -> tuple[Ints, ...]:
-    """The rise after `ticks`, rounded towards 0; what it has fed its level; and its lift, with
-    FRACTION bits after the point."""
+def stride(
+    rise: Ints, channel: str, kind: Ints, ticks: Ints, dither: Ints, classes: Classes
+) -> tuple[Ints, ...]:
+    """The rise after `ticks`; what it has fed its level; and its lift, with FRACTION bits after
+    the point."""
     row = kind, np.minimum(ticks, DIGIT - 1)  # a longer stride has no rise
     fade, feed, lift = (tables(classes)[f"{x}_{channel}"][row] for x in ("fade", "feed", "lift"))
-    return np.sign(rise) * (np.abs(rise) * fade >> FRACTION), feed * rise >> FRACTION, lift * rise
+    return (fade * rise + dither) >> FRACTION, (feed * rise + dither) >> FRACTION, lift * rise

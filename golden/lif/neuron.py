@@ -88,7 +88,7 @@ def strode(neurons: Neurons, tick: int, classes: Classes) -> Neurons:
     neurons["hold"] = np.maximum(hold - ticks, 0)
     neurons["stamp"] += ticks
     if shaped:
-        _shape(neurons, start, ticks, classes)
+        _shape(neurons, start, ticks, dither, classes)
     return neurons
 
 
@@ -108,12 +108,12 @@ def _longest(neurons: Neurons, classes: Classes) -> Ints:
     return np.where(conducting(neurons, classes), limit, np.where(rising, SHORT, STRIDE))
 
 
-def _shape(neurons: Neurons, start: Neurons, ticks: Ints, classes: Classes) -> None:
+def _shape(neurons: Neurons, start: Neurons, ticks: Ints, dither: Ints, classes: Classes) -> None:
     """Add what rises and conductances do to `neurons`, which have made the rest of a stride."""
     kind, own = start["kind"], np.flatnonzero(conducting(start, classes) & (ticks > 0))
     lifted, opened = np.zeros(len(kind), np.int64), []
     for level, rise, channel in zip(LEVELS[EXCITATORY:], RISES, "ei", strict=True):
-        neurons[rise], fed, lift = alpha.stride(start[rise], channel, kind, ticks, classes)
+        neurons[rise], fed, lift = alpha.stride(start[rise], channel, kind, ticks, dither, classes)
         neurons[level] += fed
         lifted += lift >> FRACTION
         opens = conductance.tables(classes)[f"open_{channel}"][kind[own], ticks[own]]

@@ -7,7 +7,7 @@ from spikeheap.rtl.common.signals import Hardware, Wire, bits
 from spikeheap.rtl.lif.arithmetic import PRODUCT_CLOCKS, product
 from spikeheap.rtl.lif.bundles import LEVEL_BITS, SUM_BITS, Load
 from spikeheap.rtl.lif.class_tables import LOOKUP_CLOCKS, column
-from spikeheap.rtl.lif.mover import FRACTION, ONE
+from spikeheap.rtl.lif.mover import DITHER_BITS, FRACTION
 
 RISE_CLOCKS = LOOKUP_CLOCKS + PRODUCT_CLOCKS
 
@@ -26,6 +26,7 @@ def rise(
     span: Wire,
     rising: Wire,
     fresh: Wire,
+    stamp: Wire,
     raw: Wire,
     bounded: Wire,
     after: Rise,
@@ -33,16 +34,18 @@ def rise(
     channel: str,
 ) -> Hardware:
     """`after` follows by `RISE_CLOCKS`. A `fresh` rise is amid its sums and stays `raw`: row 0
-    lets its lower bits through, and its upper go round."""
-    later, chosen, upward = Delays(), bits(LEVEL_BITS), bits(FRACTION)
+    lets its lower bits through, and its upper go round. It is rounded with the mover's dither."""
+    later, chosen, spread, plus = Delays(), bits(LEVEL_BITS), bits(DITHER_BITS), bits(FRACTION)
     faded, fed, upper = bits(64), bits(64), bits(SUM_BITS - LEVEL_BITS)
     level, needed = later(chosen, LOOKUP_CLOCKS - 1), later(rising, 1)
+    dither = later(spread, LOOKUP_CLOCKS - 1)
     guard, unmoved = later(upper, RISE_CLOCKS), later(fresh, RISE_CLOCKS)
 
     @always(clk.posedge)
     def choose() -> None:
         chosen.next = raw[LEVEL_BITS:] if fresh else bounded
-        upward.next = ONE - 1 if level[LEVEL_BITS - 1] else 0
+        spread.next = stamp + (stamp << 9) + (stamp << 13) + (stamp << 14)
+        plus.next = dither << FRACTION - DITHER_BITS
 
     @always_comb
     def cut() -> None:
@@ -53,11 +56,11 @@ def rise(
             after.left.next = faded[64:FRACTION].signed()
 
     parts = [field(raw, upper, low=LEVEL_BITS)]
-    for name, term, plus in (("fade", faded, upward), ("feed", fed, 0), ("lift", after.lift, 0)):
+    for name, term, added in (("fade", faded, plus), ("feed", fed, plus), ("lift", after.lift, 0)):
         factor = bits(FRACTION + 1)
         parts += [
             column(clk, load, kind, span, needed, factor, called=f"{name}_{channel}"),
-            product(clk, level, factor, term, plus),
+            product(clk, level, factor, term, added),
         ]
     return parts, delays(clk, later), choose, cut
 

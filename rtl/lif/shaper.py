@@ -78,7 +78,8 @@ def shaper(
     merged = bits(SUM_BITS) if p.conductance else moved.u, moved.e, moved.i
     if p.alpha:
         for n, shape in enumerate(shapes):
-            ends = pace.rising, pace.fresh, later(old.more[n], PACER_CLOCKS), start.more[n], shape
+            raw = later(old.more[n], PACER_CLOCKS)
+            ends = pace.rising, pace.fresh, late.stamp, raw, start.more[n], shape
             parts.append(rise(clk, load, late.kind, start.span, *ends, channel="ei"[n]))
             later(shape.left, rest - RISE_CLOCKS, moved.more[n])
             later(start.more[n], 1, seen.more[n])
