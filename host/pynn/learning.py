@@ -114,7 +114,7 @@ class Learning:
             own = np.flatnonzero(counts > turn)
             state, at = cells[own], first[own] + turn
             while (state["stamp"] < ticks[at]).any():
-                state = neuron.strode(state, ticks[at], classes)  # type: ignore[arg-type]
+                state = neuron.strode(state, ticks[at], classes)
             pre = kinds[at] == PRE
             routes = self.loaded.routes[which[own[pre]]]
             cells[own[pre]], rows = plasticity.crossed(state[pre], routes, classes)
