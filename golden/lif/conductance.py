@@ -76,7 +76,7 @@ def limits(classes: Classes) -> Ints:
         early = np.minimum(fade * ticks / np.where(alpha, 6, 12), 0.5)
         apart = np.where(alpha[:, 0], early.sum(axis=1), np.abs(early[:, 0] - early[:, 1]))
         early_e, early_i, apart = (x[:, None, None] for x in (*early.T, apart))
-        error = apart * a * b + (early_e * a + early_i * b) * c / 4
+        error = apart * a * b + 2 * (early_e * a + early_i * b) * c
         total = np.maximum(a + b + c, ticks / 256)
         good &= (ticks == 1) | ((error * ticks <= TOLERANCE * total**2) & (c <= 0.5) & (total <= 2))
         found[own] += good
