@@ -6,6 +6,7 @@ import time
 from typing import Any
 
 from spikeheap.benchmarks import cuba, fly, output
+from spikeheap.benchmarks.runs import DT
 from spikeheap.connectome import Brain
 from spikeheap.errors import MismatchError
 from spikeheap.flows import dram
@@ -43,7 +44,7 @@ def on_the_fly(given: dict[str, Any]) -> dict[str, Figures]:
 
 
 def on_cuba() -> Figures:
-    runs = cuba.run_all(cuba.SIZES[0], CUBA_MS, {"cpu": _REPEATS, "ddr3": 1})
+    runs = cuba.CUBA.run_all(cuba.CUBA.sizes[0], CUBA_MS, {"cpu": _REPEATS, "ddr3": 1})
     counts = (runs["ddr3"][name] for name in ("events", "clocks", "misses", "bytes"))
     return figures(CUBA_MS, runs["cpu"]["running"].min(), *counts)
 
@@ -52,7 +53,7 @@ def figures(ms: float, cpu_seconds: float, *counts: Any) -> Figures:
     events, clocks, misses, moved = map(float, counts)
     return {
         "events": events * 1000 / ms,
-        "clocks_a_tick": clocks * cuba.DT / ms,
+        "clocks_a_tick": clocks * DT / ms,
         "clocks_an_event": clocks / events,
         "miss_rate": misses / events,
         "bytes_an_event": moved / events,

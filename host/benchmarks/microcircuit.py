@@ -5,9 +5,7 @@ Each run has a new process, so that its memory can be measured.
 
 import logging
 import multiprocessing
-import resource
 import runpy
-import sys
 import time
 import warnings
 from collections.abc import Callable
@@ -19,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from spikeheap.benchmarks import output
+from spikeheap.benchmarks.runs import peak_memory
 from spikeheap.errors import InputError, RunError
 from spikeheap.tools import extra
 
@@ -149,11 +148,10 @@ def _model() -> Any:
 
 
 def _costs(began: float, built: float, ms: float) -> Figures:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return {
         "building_seconds": built - began,
         "seconds": (time.process_time() - built) * 1000 / ms,
-        "memory": peak * (1 if sys.platform == "darwin" else 1024),
+        "memory": peak_memory(),
     }
 
 

@@ -1,6 +1,7 @@
 """What the measurement programs share: their command line, tables and plots."""
 
 import json
+import math
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -11,18 +12,24 @@ from spikeheap.guard import Arguments, Parser, guarded
 from spikeheap.tools import extra
 
 
-def main(module: str, measure: Callable[[Path], None]) -> None:
-    """Call `measure` with the folder that the command line names."""
+def main(module: str, measure: Callable[..., None], *, routes: bool = False) -> None:
+    """Call `measure` with the folder that the command line names. If it `routes` a core, it also
+    gets the clock rate to take in place of that: None unless given, and 0 for no rate at all."""
     name = f"python -m {module}"
 
     def program(argv: Arguments) -> None:
         parser = Parser(prog=name, description=measure.__doc__)
         parser.add_argument("folder", type=Path, help="where the results go")
-        folder = parser.parse_args(argv).folder
+        if routes:
+            text = "the core's routed clock rate, if known, or 0 to go without: saves the route"
+            parser.add_argument("--mhz", type=float, help=text)
+        given = vars(parser.parse_args(argv))
+        if not 0 <= (given.get("mhz") or 0) < math.inf:
+            parser.error(f"--mhz must be 0 or a positive number, not {given['mhz']:g}")
         extra("matplotlib", "plot", "matplotlib")
-        folder.mkdir(parents=True, exist_ok=True)
-        measure(folder)
-        print(f"The results are in {folder}")
+        given["folder"].mkdir(parents=True, exist_ok=True)
+        measure(*given.values())
+        print(f"The results are in {given['folder']}")
 
     sys.exit(guarded(program, name=name))
 

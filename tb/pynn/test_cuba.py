@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from spikeheap.benchmarks import cuba
+from spikeheap.benchmarks import brette
+from spikeheap.benchmarks.cuba import CUBA
 
 EXAMPLE = Path(__file__).resolve().parents[2] / "examples/pynn/cuba.py"
 
@@ -23,33 +24,32 @@ def test_the_example_fires_at_the_published_rate(monkeypatch, capsys):
 
 def test_intervals_and_the_first_difference():
     run = {"ids": np.array([1, 0, 1, 0, 1]), "times": np.array([1.0, 2, 4, 9, 10])}
-    assert cuba.intervals(run).tolist() == [7, 3, 6]
-    assert cuba.alike_until(run, run | {"ids": np.array([1, 0, 1, 1, 0])}, 20) == 9
+    assert brette.intervals(run).tolist() == [7, 3, 6]
+    assert brette.alike_until(run, run | {"ids": np.array([1, 0, 1, 1, 0])}, 20) == 9
 
 
 @pytest.mark.long
 def test_brian2_has_the_same_spikes_at_first_and_the_same_rate():
-    runs = cuba.run_all(1000, 300, {"cpu": 1, "brian2": 1})
-    assert cuba.alike_until(runs["cpu"], runs["brian2"], 300) >= 20
+    runs = CUBA.run_all(1000, 300, {"cpu": 1, "brian2": 1})
+    assert brette.alike_until(runs["cpu"], runs["brian2"], 300) >= 20
     assert np.count_nonzero(runs["brian2"]["times"] < 20) > 50
     assert len(runs["cpu"]["ids"]) == pytest.approx(len(runs["brian2"]["ids"]), rel=0.1)
 
 
 def test_the_benchmark_runs_and_reports_a_difference():
-    runs = cuba.run_all(1000, 100, {"cpu": 1, "verilator": 1})
+    runs = CUBA.run_all(1000, 100, {"cpu": 1, "verilator": 1})
     times = runs["cpu"]["times"]
     late = np.arange(len(times)) == len(times) // 2
     runs["brian2"] = runs["cpu"] | {"times": times + 0.1 * late}  # a stand-in, one spike a step off
-    figures = {name: cuba.summary(run, 1000, 100) for name, run in runs.items()}
-    figures["alike_ms"] = cuba.alike_until(runs["cpu"], runs["brian2"], 100)
+    figures = CUBA.summary(runs, 1000, 100)
     assert 0 < figures["alike_ms"] == times[late][0] < 100
-    assert cuba.alike_until(runs["cpu"], runs["verilator"], 100) == 100
-    assert f"| {times[late][0]:g} ms |" in cuba.tables({1000: figures}, 100)
+    assert brette.alike_until(runs["cpu"], runs["verilator"], 100) == 100
+    assert f"| {times[late][0]:g} ms |" in CUBA.tables({1000: figures}, 100)
     assert figures["cpu"]["synapses"] == pytest.approx(80_000, rel=0.02)
     clocks = figures["verilator"]["clocks_a_tick"]
     synapses_a_tick = figures["cpu"]["hz"] * 80_000 / 10_000
     assert synapses_a_tick < clocks < 3 * synapses_a_tick
-    assert f"| {clocks / 10_000:.3f} | {10_000 / clocks:.1f} |" in cuba.tables({1000: figures}, 100)
-    cuba.draw_raster(runs["verilator"], Path("raster.png"))
-    cuba.draw_intervals(runs, Path("intervals.png"))
+    assert f"| {clocks / 5000:.3f} | {5000 / clocks:.1f} |" in CUBA.tables({1000: figures}, 50)
+    CUBA.draw_raster(runs["verilator"], Path("raster.png"))
+    CUBA.draw_intervals(runs, Path("intervals.png"))
     assert [Image.open(name).width for name in ("raster.png", "intervals.png")] == [800, 700]

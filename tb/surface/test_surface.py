@@ -29,6 +29,8 @@ TARGETS = {
     "bitstream": "bitstream",
     "lif": "spikeheap.tb.lif",
     "cuba": "build/cuba",
+    "coba MHZ=80": "build/coba --mhz 80",
+    "song": "build/song",
     "nir": "examples/nir",
     "frameworks": "build/frameworks",
     "netlist": "spikeheap.tb.netlist",
