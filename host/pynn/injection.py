@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spikeheap.pynn.translation import Circuit
+from spikeheap.pynn.circuit import Circuit
 
 _BUSY = 64
 """A staircase with more steps than this may have one in every tick."""
+_WAVE_COST, _FEW = 16, 64
+"""A run is faster if a piece's input stays in the cache, unless many sources are asked for it."""
 
 _Stretches = dict[Any, tuple[np.ndarray, np.ndarray]]
 
@@ -29,7 +31,7 @@ class _Group(NamedTuple):
         first, end = np.searchsorted(self.edges, (start + 1, stop))
         if not self.waves:
             return self.edges[first:end], self.levels[first : end + 1, None]
-        changes = (waves[source][0] for source, _, _ in self.waves)
+        changes = {source._timing: waves[source][0] for source, _, _ in self.waves}.values()
         ticks = np.unique(np.concatenate(([start], self.edges[first:end], *changes)))
         currents = np.empty((len(ticks), len(self.cells)))
         currents[:] = self.levels[np.searchsorted(self.edges, ticks, "right"), None]
@@ -54,14 +56,10 @@ class Injection:
                     steady.append(source)
                 else:
                     waves[cell].append((source, place))
-        self._timings = {
-            x: x._timing() for x in circuit.electrodes if len(x._ids) and not x._steady
-        }
+        self._waves = [x for x in circuit.electrodes if len(x._ids) and not x._steady]
         alike = defaultdict(list)
         for cell, sources in stairs.items():
-            alike[tuple(sources), *(self._timings[source] for source, _ in waves[cell])].append(
-                cell
-            )
+            alike[tuple(sources), *(source._timing for source, _ in waves[cell])].append(cell)
 
         self.extremes = np.zeros((2, circuit.cells))
         """The least and the most current of each cell, in nA."""
@@ -71,13 +69,15 @@ class Injection:
             _Group(np.array(cells), *_summed(sources), _by_source([waves[cell] for cell in cells]))
             for (sources, *_), cells in alike.items()
         ]
-        self.busy = 0
-        """How many cells' currents change often."""
+        self.busy = 0.0
+        """What the changing currents cost a tick, in values."""
+        cost = _WAVE_COST if len(self._waves) <= _FEW else 1
         for cells, edges, levels, own in self._groups:
             self.extremes[:, cells] = [[levels.min()], [levels.max()]]
+            self.busy += len(cells) * (len(edges) > _BUSY)
             for source, here, _ in own:
                 self.extremes[:, cells[here]] += np.array(source._extremes())[:, None]
-            self.busy += len(cells) * (len(edges) > _BUSY or bool(own))
+                self.busy += cost * len(here) / source._timing[2]
 
     def after(self, tick: int) -> np.ndarray:
         """The current of each of `cells` in the step after `tick`."""
@@ -94,7 +94,7 @@ class Injection:
                 yield ticks[:, None], cells, currents[1:]
 
     def _between(self, start: int, stop: int) -> Iterator[tuple[np.ndarray, ...]]:
-        waves = {source: source._between(start, stop) for source in self._timings}
+        waves = {source: source._between(start, stop) for source in self._waves}
         for group in self._groups:
             yield group.cells, *group.between(start, stop, waves)
 

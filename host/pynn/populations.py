@@ -46,8 +46,8 @@ class _Group:
         sampling_interval: float | None = None,
         locations: Any = None,
     ) -> None:
-        """Record "spikes", "v" or a list of them; None stops all recording. `end` writes the data
-        to `to_file`, a file name or a Neo IO. `sampling_interval` is in ms."""
+        """Record "spikes", a state variable or a list of them; None stops all recording. `end`
+        writes the data to `to_file`, a file name or a Neo IO. `sampling_interval` is in ms."""
         if isinstance(to_file, bool):
             to_file = None
         io = to_file and outputs.open_io(to_file)
@@ -55,7 +55,8 @@ class _Group:
             if variables is None:
                 part.recorder.reset()
             else:
-                part.recorder.record(variables, part.all_cells, sampling_interval, locations)
+                names = spinnaker.to_record(part, variables)
+                part.recorder.record(names, part.all_cells, sampling_interval, locations)
         if io and variables is not None:
             simulator.state.write_on_end.append((self, variables, io))
 
@@ -69,12 +70,17 @@ class _Group:
         locations: Any = None,
     ) -> None:
         """Write what `get_data` gives to a Neo IO, or to a file whose suffix tells the format."""
-        io, parts = outputs.open_io(io), self._parts()
+        outputs.write_block(outputs.open_io(io), self._block(variables, False, annotations))
+        for part in self._parts() if clear else ():
+            part.recorder.clear()
+
+    def _block(self, variables: Any, clear: bool, annotations: dict[str, Any] | None) -> Any:
+        parts = self._parts()
         owner = self if isinstance(self, Assembly) else parts[0]._root
         sources = [(part.recorder, part._ids) for part in parts]
-        outputs.write_block(io, block(owner, sources, variables, False, annotations))
-        for part in parts if clear else ():
-            part.recorder.clear()
+        return spinnaker.with_aliases(
+            self, variables, lambda names: block(owner, sources, names, clear, annotations)
+        )
 
     def _parts(self) -> list[Any]:
         return [self]
@@ -129,8 +135,7 @@ class Assembly(_Group, common.Assembly):
         annotations: dict[str, Any] | None = None,
     ) -> Any:
         """A Neo `Block` of what was recorded, which `clear` then deletes."""
-        parts = [(part.recorder, part._ids) for part in self.populations]
-        return block(self, parts, variables, clear, annotations)
+        return self._block(variables, clear, annotations)
 
     def _parts(self) -> list[Any]:
         return self.populations
@@ -157,8 +162,8 @@ class _Cells(_Group):
 
     def initialize(self, **initial_values: Any) -> None:
         """Set state variables, now and for each `reset`: `v` in mV, `isyn_exc` and `isyn_inh` in
-        nA. A value is a number, an array, a `RandomDistribution` or a function of the index.
-        Random values are drawn anew after each `reset`."""
+        nA, `gsyn_exc` and `gsyn_inh` in uS. A value is a number, an array, a `RandomDistribution`
+        or a function of the index. Random values are drawn anew after each `reset`."""
         root = self._root
         for name, value in initial_values.items():
             if name not in self.celltype.default_initial_values:
@@ -179,6 +184,16 @@ class _Cells(_Group):
         """Set parameters, each to a number, an array, a `RandomDistribution` or a function of the
         index."""
         super().set(**models.with_rows_as_trains(parameters))  # type: ignore[misc]
+
+    def get_data(
+        self,
+        variables: Any = "all",
+        gather: bool = True,
+        clear: bool = False,
+        locations: Any = None,
+    ) -> Any:
+        """A Neo `Block` of what was recorded, which `clear` then deletes."""
+        return self._block(variables, clear, None)
 
     def _get_cell_initial_value(self, id: ID, variable: str) -> float:
         if variable not in self._root._initial:

@@ -48,7 +48,7 @@ class Projection(common.Projection):
         """Whether each weight's sign chooses its current, as in NEST."""
         self._negated = (
             self._state.positive_inhibition
-            and self.receptor_type == "inhibitory"
+            and receptor_type == "inhibitory"
             and not self.post.conductance_based
         )
         """Whether its weights are kept positive, and yet inhibit, as on SpiNNaker."""
@@ -77,7 +77,12 @@ class Projection(common.Projection):
             self._report_loops()
         self._values: dict[str, np.ndarray] = {}
         """By parameter, with delays in ticks. A value that all synapses share is stored once."""
-        self._store({name: _whole(self._joined.pop(name)) for name in names})
+        columns = {name: _whole(self._joined.pop(name)) for name in names}
+        if self._rule:  # row by row, as `set` takes a list on other back ends
+            order = np.argsort(self._pairs(), kind="stable")
+            self._pre, self._post = self._pre[order], self._post[order]
+            columns = {name: x if _is_lean(x) else x[order] for name, x in columns.items()}
+        self._store(columns)
         self._state.circuit.projections.append(self)
         self._state.circuit.changed.add("wiring")
 
@@ -169,7 +174,7 @@ class Projection(common.Projection):
 
     def _inhibitory(self, where: slice = slice(None)) -> np.ndarray | bool:
         """Whether each synapse feeds the inhibitory current. Learning does not change that."""
-        if not self._by_sign or self._negated:
+        if not self._by_sign:
             return self.receptor_type == "inhibitory"
         if self._rule == "stdp":
             return self._values["w_min"][where] + self._values["w_max"][where] < 0
@@ -306,15 +311,18 @@ class Projection(common.Projection):
         self._store(columns)
 
     def _from_list(self, name: str, values: np.ndarray) -> np.ndarray:
-        """A value for each synapse, in their order; or else for each pair, row by row."""
+        """A value for each synapse or for each pair, row by row as on other back ends; but in the
+        synapses' own order if the script has seen that."""
         if len(values) == len(self):
-            rows = np.argsort(self._pairs(), kind="stable") if not self._listed else slice(None)
-            if not np.array_equal(values[rows], values, equal_nan=True):
-                warn(
-                    f'{self._name} takes a list in the order of get("{name}", "list"), which is '
-                    "not row by row as on other back ends. A matrix means the same on all."
-                )
-            return values.copy()
+            placed = values.copy()
+            if not self._listed:
+                placed[np.argsort(self._pairs(), kind="stable")] = values
+                if not np.array_equal(placed, values, equal_nan=True):
+                    warn(
+                        f"{self._name} takes this list row by row, as other back ends do, which is "
+                        f'not the order of get("{name}", "list"). A matrix leaves no doubt.'
+                    )
+            return placed
         pairs, pair = np.unique(self._pairs(), return_inverse=True)
         if len(values) not in (1, len(pairs)):
             raise errors.InvalidDimensionsError(

@@ -13,8 +13,8 @@ from spikeheap.golden.lif.classes import blocks
 from spikeheap.lif.quantise import MAX_DELAY, MOST_CELLS
 from spikeheap.pynn import grid
 from spikeheap.pynn.alerts import warn
+from spikeheap.pynn.circuit import Circuit
 from spikeheap.pynn.runner import Runner
-from spikeheap.pynn.translation import Circuit
 from spikeheap.pynn.wiring import AT_ONCE
 from spikeheap.settings import Options
 
@@ -39,6 +39,8 @@ class State(common.control.BaseState):
         self.seed, self.positive_inhibition = list(seed), positive_inhibition
         self.from_spinnaker = positive_inhibition
         """Whether the script has used any of SpiNNaker's extras."""
+        self.aliases: dict[str, str] = {}
+        """SpiNNaker's names for the variables that it has recorded under them."""
         self._least_delay = delays[0]
         self._shortest: float | None = math.inf
         """The shortest delay in ticks; None if it must be looked for again."""

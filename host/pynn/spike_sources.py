@@ -8,8 +8,8 @@ import numpy as np
 
 from spikeheap.pynn import grid
 from spikeheap.pynn.alerts import warn
+from spikeheap.pynn.circuit import Circuit
 from spikeheap.pynn.pairs import stable_order
-from spikeheap.pynn.translation import Circuit
 
 Spikes = tuple[np.ndarray, ...]
 """Ascending ticks, indices in the population, and times in ms unless they are the ticks'."""

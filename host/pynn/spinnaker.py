@@ -1,6 +1,7 @@
 """What scripts for SpiNNaker call besides PyNN's API. Hints for its hardware have no effect."""
 
 import difflib
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,8 @@ _HINTS = (
     "spikes_per_second",
     "splitter",
 )
+_CURRENTS = {"gsyn_exc": "isyn_exc", "gsyn_inh": "isyn_inh"}
+"""SpiNNaker records currents under the names of conductances."""
 
 
 def name() -> str:
@@ -50,6 +53,32 @@ class Placing:
 
     def add_placement_constraint(self, x: int, y: int, p: int | None = None) -> None:
         """No effect: there is one core."""
+
+
+def to_record(cells: Any, variables: Any) -> Any:
+    """In our names. Other scripts get PyNN's error for a conductance of a current-based cell."""
+    root, model = cells._root, cells.celltype
+    if not (root._state.from_spinnaker and {*_CURRENTS.values()} <= {*model.levels}):
+        return variables
+    names = _names(variables)
+    names = [*model.usual, *_CURRENTS] if names == ["all"] else names
+    root._state.aliases.update((_CURRENTS[x], x) for x in names if x in _CURRENTS)
+    return [_CURRENTS.get(x, x) for x in names]
+
+
+def with_aliases(cells: Any, variables: Any, fetch: Callable[[list[str]], Any]) -> Any:
+    """The block that `fetch` gives for our names, with the names that `to_record` was given."""
+    names, aliases = _names(variables), cells._parts()[0]._root._state.aliases
+    aliases = {ours: theirs for ours, theirs in aliases.items() if ours not in names}
+    data = fetch([*names, *(ours for ours, theirs in aliases.items() if theirs in names)])
+    for segment in data.segments:
+        for signal in segment.analogsignals:
+            signal.name = aliases.get(signal.name, signal.name)
+    return data
+
+
+def _names(variables: Any) -> list[str]:
+    return [variables] if isinstance(variables, str) else list(variables)
 
 
 def seed_of(additional: dict[str, Any] | None, keywords: dict[str, Any]) -> int | None:

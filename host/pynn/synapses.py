@@ -26,6 +26,7 @@ class Synapse:
     """What the models have in common."""
 
     _rule: str | None = None
+    get_parameter_names: Any
     parameter_checks = {"weight": weights.check_signs}  # noqa: RUF012
 
     def _get_minimum_delay(self) -> float:

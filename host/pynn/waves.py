@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from pyNN import errors
+from pyNN.parameters import ParameterSpace
 from pyNN.standardmodels import electrodes
 
 from spikeheap.pynn import grid
@@ -21,24 +22,27 @@ _NOISE = 1 << 31
 class _Wave(Pulse):
     _steady = False
 
-    def _timing(self) -> tuple[int, int, int]:
+    def set_native_parameters(self, parameters: ParameterSpace) -> None:
+        super().set_native_parameters(parameters)
+        self._timing: tuple[int, ...] = *self._staircase()[0].tolist(), self._period()
         """The ticks of its start and its stop, and those from one value to the next."""
-        start, stop = self._staircase()[0].tolist()
-        return start, stop, self._period()
 
     def _between(self, first: int, end: int) -> tuple[np.ndarray, np.ndarray]:
         """The ticks after `first` and before `end` at which it changes; and a row of currents
         from `first` on and from each of those on, with one column or one for each of its cells."""
-        start, stop, period = self._timing()
+        start, stop, period = self._timing
         low, high = max(first, start), min(end, stop)
         if low >= high:
             return np.empty(0, np.int64), np.zeros((1, 1))
         numbers = np.arange((low - start) // period, (high - 1 - start) // period + 1)
         edges, levels = start + numbers * period, self._levels(numbers)
-        before, after = int(first < start), int(stop < end)
-        if before or after:
-            levels = np.pad(levels, ((before, after), (0, 0)))
-        return np.append(edges[1 - before :], np.full(after, stop)), levels
+        if first < start:
+            levels = np.vstack((np.zeros_like(levels[0]), levels))
+        else:
+            edges = edges[1:]
+        if stop < end:
+            return np.append(edges, stop), np.vstack((levels, np.zeros_like(levels[0])))
+        return edges, levels
 
     def _amplitudes(self, ticks: Any) -> np.ndarray:
         """The mean over its cells, for consecutive ticks."""
@@ -117,7 +121,7 @@ class NoisyCurrentSource(_Wave, electrodes.NoisyCurrentSource):
 
     def _levels(self, numbers: np.ndarray) -> np.ndarray:
         """Drawn in blocks that each have their own seed."""
-        cells, (start, _, period) = max(len(self._ids), 1), self._timing()
+        cells, (start, _, period) = max(len(self._ids), 1), self._timing
         rows = min(max(_BLOCK_VALUES // cells, 1), _BLOCK_ROWS)
         first, end, parts = int(numbers[0]), int(numbers[-1]) + 1, []
         for block in range(first // rows, (end - 1) // rows + 1):
@@ -125,7 +129,10 @@ class NoisyCurrentSource(_Wave, electrodes.NoisyCurrentSource):
             if self._block[0] != key:
                 self._block = key, np.random.default_rng(key).standard_normal((rows, cells))
             parts.append(self._block[1][max(first - block * rows, 0) : end - block * rows])
-        return self.mean + self.stdev * np.concatenate(parts)
+        levels = np.concatenate(parts)
+        levels *= self._values["stdev"]
+        levels += self._values["mean"]
+        return levels
 
 
 def _is_multiple(ms: float, step: float) -> bool:

@@ -376,8 +376,10 @@ def test_a_list_of_weights_has_the_order_of_get():
     with warnings.catch_warnings(action="error"):
         projection.set(weight=2 * np.array(weights))
     assert projection.get("weight", "array").tolist() == [[2, 4], [6, 8]]
-    with pytest.warns(UserWarning, match="not row by row as on other back ends"):
-        project().set(weight=[5, 6, 7, 8])
+    unseen = project()
+    with pytest.warns(UserWarning, match="takes this list row by row, as other back ends do"):
+        unseen.set(weight=[5, 6, 7, 8])
+    assert unseen.get("weight", "array").tolist() == [[5, 6], [7, 8]]
     with pytest.raises(errors.InvalidDimensionsError, match="4 synapses, but weight has 3 values"):
         projection.set(weight=[1, 2, 3])
 

@@ -105,6 +105,13 @@ def test_with_the_keyword_weights_of_either_sign_inhibit_and_are_read_as_positiv
         np.testing.assert_array_equal(positive, -weights)
 
 
+def test_without_a_receptor_the_sign_still_chooses():
+    sim.setup(positive_inhibition=True)
+    cells, rows = sim.Population(2, sim.IF_curr_exp()), [(0, 0, 0.5, 1.0), (0, 1, -0.5, 1.0)]
+    projection = sim.Projection(cells, cells, sim.FromListConnector(rows), SYNAPSES["static"](-1))
+    assert projection.get(["weight", "delay"], "list") == rows
+
+
 def test_the_keyword_leaves_conductances_alone():
     def script(positive):
         sim.setup(timestep=1.0, positive_inhibition=positive)
@@ -115,3 +122,19 @@ def test_the_keyword_leaves_conductances_alone():
     assert script(True) == script(False)
     with pytest.raises(InputError, match="positive_inhibition must be True or False"):
         script("no")
+
+
+@pytest.mark.parametrize("names", ["all", ["v", "gsyn_exc", "gsyn_inh"]])
+def test_its_scripts_record_currents_under_the_names_of_conductances(names):
+    cell = inhibit(SYNAPSES["static"](-1)).post
+    with pytest.raises(errors.RecordingError, match="Cannot record gsyn_inh"):
+        cell.record("gsyn_inh")
+    sim.set_number_of_neurons_per_core(sim.IF_curr_exp, 10)
+    cell.record(names)
+    sim.run(5.0)
+    signals = cell.get_data().segments[0].analogsignals
+    assert [signal.name for signal in signals] == ["v", "gsyn_exc", "gsyn_inh"]
+    for name in ("gsyn_inh", "isyn_inh"):
+        (signal,) = cell.get_data(name).segments[0].analogsignals
+        assert (signal.name, signal.units.dimensionality.string) == (name, "nA")
+        assert signal.magnitude.min() == pytest.approx(-0.5, rel=1e-4)

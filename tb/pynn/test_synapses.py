@@ -54,15 +54,15 @@ def test_a_shared_value_is_kept_once():
 
 
 def test_parameters_are_set_saved_and_read_back():
-    rows = [(1, 0, 30.0, 0.5), (0, 1, 10.0, 2.0)]
+    rows = [(0, 1, 10.0, 2.0), (1, 0, 30.0, 0.5)]
     connector = sim.FromListConnector(rows, column_names=("tau_minus", "w_max"))
     first = project(stdp(weight=0.25, dendritic_delay_fraction=0.5), connector)
     assert first.get(["tau_minus", "w_max"], "list") == rows
-    first.set(A_plus=np.array([[0, 0.1], [0.2, 0]]), A_minus=[0.3, 0.4], tau_plus="5 + d")
+    first.set(A_plus=np.array([[0, 0.1], [0.2, 0]]), A_minus=[0.4, 0.3], tau_plus="5 + d")
     names = first.synapse_type.get_parameter_names()
     expected = [
-        (1, 0, 0.25, 0.1, 0.5, 6.0, 30.0, 0.2, 0.3, 0.0, 0.5),
         (0, 1, 0.25, 0.1, 0.5, 6.0, 10.0, 0.1, 0.4, 0.0, 2.0),
+        (1, 0, 0.25, 0.1, 0.5, 6.0, 30.0, 0.2, 0.3, 0.0, 0.5),
     ]
     assert first.get(names, "list") == expected
     assert first.get("A_plus", "array")[1, 0] == 0.2
@@ -98,7 +98,7 @@ def test_connections_are_objects():
     connections = projection.connections
     assert (next(connections).index, len(connections), len([*connections])) == (0, 4, 3)
     one = projection.connections[1]
-    assert (one.source, one.target) == (projection.pre[1], projection.post[0])
+    assert (one.source, one.target) == (projection.pre[0], projection.post[1])
     assert one.presynaptic_cell.parent is projection.pre
     one.U, one.tau_facil, one.weight, one.delay = 0.75, 3.0, 2.0, 0.4
     assert one.as_tuple("U", "tau_facil", "tau_rec", "weight", "delay") == (0.75, 3, 100, 2, 0.4)
