@@ -10,9 +10,11 @@ from spikeheap.flows import synth
 from spikeheap.flows.convert import Design
 from spikeheap.flows.memories import ram_shapes
 from spikeheap.rtl.lif.design import ECPIX5, LifDesign
+from spikeheap.rtl.lif.options import OPTIONS
 from spikeheap.rtl.oscillator.design import CoreDesign
 from spikeheap.rtl.oscillator.paper.pe.design import BlockDesign
 
+_ALL: dict = {option.name: True for option in OPTIONS}
 ROUTED: dict[str, figures.Routable] = {
     **{
         f"{name}, {1 << id_bits:,} entries": queue(id_bits, kind)
@@ -22,6 +24,10 @@ ROUTED: dict[str, figures.Routable] = {
     **{f"Core, {CORES[name].neurons:,} neurons, {name}": CORES[name] for name in ROUTED_CORES},
     "LIF core, 4,096 neurons": LifDesign(neurons=4096),
     "LIF core, 2^20 neurons, 4,096 lines": ECPIX5,
+    **{
+        f"LIF core, 4,096 neurons, `--{name}`": LifDesign(**{name: on}) for name, on in _ALL.items()
+    },
+    "LIF core, 2,048 neurons, all four options": LifDesign(neurons=2048, **_ALL),
 }
 BLOCKS: dict[str, tuple[Design, tuple[int, int, int]]] = {
     # Each with the paper's flip-flops, LUTs and block RAMs.

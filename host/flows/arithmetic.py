@@ -21,6 +21,8 @@ Loops = dict[str, range]
 Values = dict[str, int]
 
 _INTEGER_BITS = 32
+_UNSIGNED = 1 << 30
+"""MyHDL writes a constant from here on with a width, and so without a sign."""
 _SAMPLES = 100
 _FEW = 512
 """Up to this many combinations of values, each is tried."""
@@ -168,6 +170,10 @@ class _Reader:
         if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub):
             part = self._term(node.operand)
             return _Term(part.bits, part.signed, kind=ast.USub, parts=(part,))
+        if isinstance(node, ast.Call) and getattr(node.func, "attr", "") == "signed":
+            bits = self._term(getattr(node.func, "value", None)).bits
+            half = (1 << bits) // 2
+            return self._operand(node, range(-half, half), bits, True, False)
         before = self._tested
         if isinstance(node, ast.Compare):
             self._check(node, self._binary(node, type(node.ops[0]), node.comparators[0]), bool)
@@ -205,7 +211,7 @@ class _Reader:
         if not isinstance(value, int):
             return self._declared(node, value, self._signing)
         bits = 1 if isinstance(value, bool) else max(_INTEGER_BITS, value.bit_length() + 2)
-        return _Term(bits, bits > 1, str(value), range(value, value + 1))
+        return _Term(bits, bits > 1 and abs(value) < _UNSIGNED, str(value), range(value, value + 1))
 
     def _selected(self, node: Any) -> _Term:
         signing, self._signing = self._signing, False

@@ -58,7 +58,8 @@ class State:
         self.bias, self.hold = bits(LEVEL_BITS), bits(16)
         self.saturated = bit()
         self.listed = bit()  # it awaits this tick's FINAL
-        self.more = tuple(bits(level_bits) for _ in p.more_levels)
+        self.names, self.more = p.more_levels, tuple(bits(level_bits) for _ in p.more_levels)
+        self.rises = self.more[: 2 * p.alpha]
         self.levels = self.u, self.e, self.i, *self.more
         self.fields = self.u, self.e, self.i, self.bias, self.hold, self.saturated, self.listed
         self.fields += self.more

@@ -102,9 +102,9 @@ def extension(
             of_class(clk, load, kind, rises, called="rises"),
             _for_rises(clk, later(rises, 1), true.late_what, at.value, *takes, value),
         ]
-        for ends in zip(takes, current.more, result.more, strict=True):
+        for ends in zip(takes, current.rises, result.rises, strict=True):
             parts.append(arrival(clk, ends[0], commits, value, *ends[1:]))
-        rise_e, rise_i = result.more
+        rise_e, rise_i = result.rises
     else:
         rise_e = rise_i = bits(SUM_BITS)
         parts += [constant(clk, rises, 0), constant(clk, rise_e, 0)]

@@ -86,7 +86,7 @@ def shaper(
         still = (later(x, RISE_CLOCKS) for x in (pace.frozen, pace.conducts))
         parts += [
             _lifted(clk, *still, shapes[0].lift, shapes[1].lift, added[0]),
-            _of_rises(clk, *old.more, *beyond[3:], calm, over),
+            _of_rises(clk, *old.rises, *beyond[3:5], calm, over),
         ]
         unclipped = later(pace.fresh, last + 1)
         for n, name in enumerate("uei"):
@@ -134,7 +134,7 @@ def _pacer(
     frozen, lit, conducts, conducting, rising, fresh = (bit() for _ in range(6))
     was_conducting, was_rising = later(conducting, 1), later(rising, 1)
     stamp, now, limit, cut = later(old.stamp, 2), later(phase.now, 2), bits(ROW_BITS), bit()
-    rise_e, rise_i = old.more or (bits(SUM_BITS), bits(SUM_BITS))
+    rise_e, rise_i = old.rises or (bits(SUM_BITS), bits(SUM_BITS))
     parts = [] if p.alpha else [constant(clk, rise_e, 0), constant(clk, rise_i, 0)]
     later(frozen, 2, pace.frozen)
     later(conducts, 2, pace.conducts)

@@ -51,6 +51,7 @@ def every_model_under_stalls(bench: Bench, rng: Random) -> None:
 def shapes_at_the_ends_of_every_range(bench: Bench, rng: Random) -> None:
     core = _core(bench)
     network = extreme_shapes(rng, 24, 60, classes=4, alpha=core.alpha, conductance=core.conductance)
+    network.records["bias"][abs(network.records["bias"]) < 3] = -3  # see the limits in lif.md
     driver = CheckedDriver(bench, network)
     beyond = [(2, n, 1 + n % 2, end) for n in range(8) for end in [(HIGHEST, LOWEST)[n // 4]] * 2]
     driver.advance(7, beyond, watch=range(12), at=[2], channels=np.arange(12) % 3)

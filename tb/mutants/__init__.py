@@ -29,6 +29,7 @@ MUTANTS = [
         "heap",
         "lif",
         "mailbox",
+        "options",
         "scheduler",
         "tournament",
     )

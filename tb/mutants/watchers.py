@@ -94,6 +94,12 @@ _CACHE = [
     *_PORTS,
     *_tests("lif/test_cached_engines.py", "sixteen_lines_give_the_models_spikes[1-ddr3]"),
 ]
+_OPTIONS = _tests(
+    "lif/test_options.py", *(f"options[{run}]" for run in ("edges", "mixed", "fades", "cached"))
+)
+_SHAPER, _OUTLOOK, _LEARNER = _tests(
+    "lif/test_options.py", *(f"block[{x}]" for x in ("shaper-4", "outlook-8", "learner-8"))
+)
 _MOVER = _tests("lif/test_core.py", "block[mover-2]")
 _PREDICTOR = _tests("lif/test_core.py", "block[predictor-8]")
 _BRIDGE = ["tb/board/test_bridge.py"]
@@ -118,18 +124,26 @@ _WATCHERS = {
         *_SURFACE,
         *_tests("lif/test_engines.py", "the_board_gives_the_models_spikes_and_names_its_limits"),
     ],
-    "lif/parameters.py": [*_PARAMETERS, *_SURFACE, *_LIF, *_CACHE],
-    "lif/register_map.py": [*_DATA_SHEETS, *_SURFACE, *_LIF, *_CACHE],
+    "lif/parameters.py": [*_PARAMETERS, *_SURFACE, *_LIF, *_CACHE, *_OPTIONS],
+    "lif/register_map.py": [*_DATA_SHEETS, *_SURFACE, *_LIF, *_CACHE, *_OPTIONS],
     "lif/design.py": [*_SURFACE, *_LIF],
-    "lif/cache/": _CACHE,
+    "lif/cache/": [*_CACHE, _OPTIONS[-1]],
+    "lif/options.py": [*_DATA_SHEETS, *_OPTIONS],
+    **{
+        f"lif/{x}.py": [_SHAPER, *_OPTIONS]
+        for x in ("alpha", "class_tables", "conductor", "shaper")
+    },
+    "lif/outlook.py": [_OUTLOOK, *_OPTIONS],
+    "lif/learner.py": [_LEARNER, *_OPTIONS],
+    **{f"lif/{x}.py": _OPTIONS for x in ("extension", "probe")},
     "lif/reader.py": [*_lif("faults"), *_PORTS, *_LIF, *_CACHE],
     "lif/on_chip.py": _ON_CHIP,
     "lif/predictor.py": [*_PREDICTOR, *_LIF],
     "lif/mover.py": [*_MOVER, *_LIF],
-    "lif/arithmetic.py": [*_MOVER, *_PREDICTOR, *_LIF],
-    "lif/bundles.py": [*_LIF[:1], *_SURFACE, *_LIF, *_CACHE],
+    "lif/arithmetic.py": [*_MOVER, *_PREDICTOR, _SHAPER, *_LIF],
+    "lif/bundles.py": [*_LIF[:1], *_SURFACE, *_LIF, *_CACHE, *_OPTIONS],
     "lif/forwarder.py": [*_lif("strides"), *_LIF],
-    "lif/": [*_LIF, *_CACHE],
+    "lif/": [*_LIF, *_CACHE, *_OPTIONS],
     "mailbox/protocol.py": ["tb/mailbox/test_mailbox.py", "tb/litex/test_links.py"],
     "mailbox/": ["tb/mailbox/test_mailbox.py"],
     "oscillator/board.py": [*_BRIDGE, *_SURFACE, *_BOARD],

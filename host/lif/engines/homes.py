@@ -10,6 +10,7 @@ from spikeheap.lif.layout import WORDS
 from spikeheap.lif.quantise import LimitError
 from spikeheap.links.control import Control, runs
 from spikeheap.links.link import Words
+from spikeheap.rtl.lif.options import LEVELS
 from spikeheap.rtl.lif.parameters import PAGE_WORDS, Parameters
 from spikeheap.rtl.lif.register_map import TRIAL_BITS, Register, Window
 
@@ -60,7 +61,8 @@ class Chip(Home):
     def state(self, records: Neurons, neurons: Ints) -> Neurons:
         places = WORDS * neurons[:, None] + np.arange(WORDS)
         words = self._control._fetch(Window.NEURONS, places.ravel()).reshape(places.shape)
-        if more := len(self._core.more_levels):
+        if self._core.more_levels:
+            more = len(LEVELS)
             levels = self._control._fetch(Window.MORE_NEURONS, places[:, :more].ravel())
             words = np.hstack((words, levels.reshape(-1, more)))
         return layout.with_state(records, words)

@@ -10,6 +10,7 @@ from myhdl import always_comb, block, concat
 from spikeheap.rtl.common.plumbing import field, gather, scatter
 from spikeheap.rtl.common.signals import Hardware, Wire, bits
 from spikeheap.rtl.lif.bundles import LEVEL_BITS, SUM_BITS, Line
+from spikeheap.rtl.lif.options import LEVELS
 from spikeheap.rtl.lif.register_map import (
     CLASS,
     CLEARING,
@@ -58,7 +59,7 @@ def unpacked(raw: Wire, working: Wire, line: Line, trial: Wire) -> Hardware:
         line.repeating.next = traits[REPEATING]
 
     parts = [scatter(raw, words), extend, cut]
-    for n, level in enumerate(line.more):
+    for n, level in zip(map(LEVELS.index, line.names), line.more, strict=True):
         parts.append(_more(raw, working, level, low=HALF + 32 * n, guard=GUARDS + GUARD * n))
     return parts
 
@@ -102,11 +103,12 @@ def packed(line: Line, trial: Wire, raw: Wire) -> Hardware:
 
     if not line.more:
         return gather(words, raw), join
-    lower, upper = ([bits(width) for _ in line.more] for width in (LEVEL_BITS, GUARD))
-    gaps = bits(GUARDS - HALF - LEVEL_BITS * len(lower)), bits(32 - GUARD * len(upper))
+    lower, upper = [bits(LEVEL_BITS) for _ in range(7)], [bits(GUARD) for _ in range(4)]
+    own = dict(zip(map(LEVELS.index, line.names), line.more, strict=True))
+    unused = [wire for wires in (lower, upper) for n, wire in enumerate(wires) if n not in own]
     return (
-        gather((*words, *lower, gaps[0], *upper, gaps[1]), raw),
-        [scatter(whole, parts) for whole, *parts in zip(line.more, lower, upper, strict=True)],
-        [field(trial, gap, low=len(trial)) for gap in gaps],
+        gather((*words, *lower, *upper), raw),
+        [scatter(level, (lower[n], upper[n])) for n, level in own.items()],
+        [field(trial, wire, low=len(trial)) for wire in unused],  # zeros
         join,
     )

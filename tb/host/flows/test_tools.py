@@ -40,6 +40,9 @@ DESIGNS = {
     "core-fast-12": CoreDesign(neurons=12, pes=3, queue="tournament"),
     "lif-on-chip": LifDesign(neurons=100, synapses=1000),
     "lif-axi": LifDesign(),
+    "lif-options": LifDesign(neurons=16, alpha=True, conductance=True, stdp=True, tsodyks=True),
+    **{f"lif-{x}": LifDesign(neurons=16, **{x: True}) for x in ("alpha", "conductance", "stdp")},
+    "lif-cache-options": LifDesign(cache=16, alpha=True, tsodyks=True),
 }
 LARGEST = {
     "queue-65536",
@@ -48,6 +51,7 @@ LARGEST = {
     "tournament-subtrees",
     "core-65536",
     "core-fast",
+    *(f"lif-{x}" for x in ("alpha", "conductance", "stdp", "cache-options")),
 }
 
 SLANG_WAIVERS = {

@@ -97,6 +97,11 @@ DOUBTFUL = {
     "carry": ((output("(a + b) >> 1"),), r"mine.py, line 16: a \+ b >> 1 gives . in Python and"),
     "index": ((FILL, output("words[a[1:] + b[1:]]")), r"gives 2 in Python and 0 in"),
     "difference": ((output("a - b < c"),), "a - b < c gives True in Python and False in"),
+    "large constant": (
+        (output("s + 0x40000000 > 0x40000000"),),
+        "gives False in Python and True in",
+    ),
+    "taken as signed": ((output("a.signed() > -0x40000000"),), r"with a.signed\(\) = "),
     "signed word": ((FILL, output("signs[0] < a")), r"with signs\[0\] = -\d, a = \d"),
     "division": ((output("s // 2"),), "s // 2 gives .* with s = -[13];"),
     "remainder": (((COMB, "if s % 3 == 2:\n    y.next = a"),), "s % 3 == 2 gives True"),
@@ -167,6 +172,7 @@ OURS = [
     CoreDesign(neurons=12, pes=3, queue="tournament"),
     CoreDesign(neurons=16, synapses=64),
     BoardDesign(neurons=16, clocks_per_bit=4, **SMALL),
+    LifDesign(neurons=16, alpha=True, conductance=True, stdp=True, tsodyks=True),
     LifDesign(neurons=16),
     *(
         pytest.param(each, marks=pytest.mark.long)
