@@ -27,10 +27,10 @@ ALL = dict.fromkeys(NAMES, True)
 SMALL = LifDesign(neurons=64, pending=1024, queues=1)
 MIXED, ENDS, FADES, MEET = "every_model", "shapes_at", "one_input", "spikes_meet"
 RUNS = {
-    "mixed": (replace(SMALL, **ALL), MIXED, 0),
-    "edges": (replace(SMALL, **ALL), f"{ENDS}|{MEET}", 0),
-    "fades": (replace(SMALL, conductance=True), f"{FADES}|a_missing", 0),
-    "cached": (replace(SMALL, cache=16, memory_bits=128, **ALL), MIXED, 0),
+    "mixed": (replace(SMALL, **ALL), MIXED, 3814),
+    "edges": (replace(SMALL, **ALL), f"{ENDS}|{MEET}", 2520),
+    "fades": (replace(SMALL, conductance=True), f"{FADES}|a_missing", 2826),
+    "cached": (replace(SMALL, cache=16, memory_bits=128, **ALL), MIXED, 9074),
 }
 LONG_RUNS = {
     "all-fades": (replace(SMALL, queues=4, **ALL), FADES, 0),
