@@ -56,7 +56,7 @@ class CpuEngine(Engine):
 
     def state(self) -> Neurons:
         records, neurons = self.network.records.copy(), tuple(x.copy() for x in self._neurons)
-        models = self._models and (self._models[0], self._models[1].copy(), self._models[2])
+        models = self._models and (self._models[0], self._models[1].copy(), *self._models[2:])
         self._records.read(neurons, models, self._classes[0], self.now, records)
         return records
 
@@ -140,12 +140,13 @@ class CpuEngine(Engine):
         shifts = classes.prompt_shift[: None if classes.prompt.any() else 0]
         return _fixed(classes.tables, np.int32).ravel(), _fixed(shifts, np.int64), kinds
 
-    def _model(self, classes: Classes) -> Arrays | None:
-        """Each class as a `SHAPE`, each neuron's rises, and room for arrivals; if there is need."""
+    def _model(self, classes: Classes) -> tuple | None:
+        """The `models` of `cpu_shapes`."""
         if not (classes.alpha.any() or classes.conducts.any() or classes.rule.any()):
             return None
-        rises = np.zeros(len(self._cells), self._layout.RISE)
-        return self._shapes.lay_out(classes), rises, np.zeros_like(self._scratch[2])
+        shapes, rises = self._shapes.lay_out(classes), np.zeros(len(self._cells), self._layout.RISE)
+        forms = sum(1 << int(form) for form in np.unique(shapes["form"]))
+        return shapes, rises, np.zeros((2, len(self._scratch[2])), np.int64), forms
 
     def _used(self) -> np.ndarray:
         return self._scratch[0][: self._progress[self._layout.USED]]

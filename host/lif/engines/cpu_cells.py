@@ -116,3 +116,17 @@ def packed(n: int, channel: int, weight: int) -> int:
 @lean
 def unpacked(arrival: int) -> tuple[int, int, int]:
     return (arrival & 0xFFFFFFFF) >> 2, arrival & 3, arrival >> 32
+
+
+@lean
+def wake(used: np.ndarray, progress: np.ndarray, n: int, cell: Any) -> None:
+    if cell.resting:
+        cell.resting, used[index(progress[USED])] = 0, n
+        progress[USED] += 1
+
+
+@lean
+def urge(urgent: np.ndarray, progress: np.ndarray, n: int, cell: Any) -> None:
+    """For a neuron that is not yet urgent."""
+    cell.urgent, urgent[index(progress[URGENT])] = 1, n
+    progress[URGENT] += 1

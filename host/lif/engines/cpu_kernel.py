@@ -26,7 +26,6 @@ from spikeheap.golden.lif.neuron import (
     POTENTIAL,
     SYNAPSE,
 )
-from spikeheap.golden.lif.plasticity import PRE
 from spikeheap.lif.engines.cpu_arrivals import sift
 from spikeheap.lif.engines.cpu_cells import (
     AHEAD,
@@ -38,7 +37,6 @@ from spikeheap.lif.engines.cpu_cells import (
     SUMMED,
     TICK,
     URGENT,
-    USED,
     Arrays,
     beyond,
     clip,
@@ -47,12 +45,14 @@ from spikeheap.lif.engines.cpu_cells import (
     rows_of,
     store,
     unpacked,
+    urge,
+    wake,
 )
 from spikeheap.lif.engines.cpu_plans import ROUNDING, plan
-from spikeheap.lif.engines.cpu_plastic import cross, pair
+from spikeheap.lif.engines.cpu_plastic import pair
 from spikeheap.lif.engines.cpu_shapes import is_plain, look, move, store_rises
 from spikeheap.lif.engines.cpu_steps import index, lean, outer, prefetch, stride_and_add, wide
-from spikeheap.lif.engines.cpu_sums import add_band, add_felt, all_set
+from spikeheap.lif.engines.cpu_sums import add_group, add_one
 
 # Why `run` returned.
 DONE, PAUSED, CROWDED = range(3)
@@ -132,24 +132,19 @@ def run(
     """Do whole ticks from `progress[TICK]` on. Returns how many columns of `spikes` it wrote, as
     tick << 32 | neuron and a count, and why it stopped. A tick done again only takes inputs."""
     cells, all_traits = neurons
-    used, urgent, batch, sums, units, summed = scratch
+    used, urgent, batch, sums, _, summed = scratch
     heads, pool = wheels
     tables, shifts, kinds = classes
-    first_group, groups, bands, targets, weights, channels = wiring
+    first_group, groups, _, targets, weights, channels = wiring
     watch, at, shown, potentials = probes
+    desk = neurons, scratch, progress, shifts
     slots = len(heads) - ALARM_SLOTS - 1
     tick, taken, sampled = progress[TICK], progress[NEXT_INPUT], progress[NEXT_SAMPLE]
     count = work = arrived = 0
 
-    def wake(n: int, cell: Any) -> None:
-        if cell.resting:
-            cell.resting, used[progress[USED]] = 0, n
-            progress[USED] += 1
-
-    def urge(n: int, cell: Any) -> None:
+    def hasten(n: int, cell: Any) -> None:
         if not cell.urgent:
-            cell.urgent, urgent[index(progress[URGENT])] = 1, n
-            progress[URGENT] += 1
+            urge(urgent, progress, n, cell)
             prefetch(all_traits, n)
             prefetch(first_group, n)
 
@@ -160,53 +155,10 @@ def run(
         shift = shifts[index(cell.kind), index(channel - 1)]
         return 0 if shift == NOT_PROMPT else _share(weight, shift)
 
-    def begin_sum(n: int) -> None:
-        cell, summed[n] = cells[n], 1
-        wake(n, cell)
-        urge(n, cell)
-        cell.urgent = SUMMED
-        if len(shifts):
-            for channel in (EXCITATORY, INHIBITORY):
-                shift = shifts[index(cell.kind), index(channel - 1)]
-                units[channel, n] = 0.0 if shift == NOT_PROMPT else 1 / (1 << shift)
-
-    def add_one(n: Any, channel: Any, weight: int, copies: int) -> None:
-        if not summed[n]:
-            begin_sum(n)
-        sums[channel, n] += copies * weight
-        if len(shifts):
-            sums[POTENTIAL, n] += copies * np.rint(weight * units[channel, n])
-
-    def add_group(first: int, last: int, band: int, copies: int) -> None:
-        while first < last:
-            stop = min(bands[index(band)].start, last) if band else last
-            for place in range(index(first), index(stop)):
-                n, channel = index(targets[place]), index(channels[place])
-                if models is not None and channel == PRE and all_traits[n].mode == SYNAPSE:
-                    wake(n, cells[n])
-                    shape = models[0][index(cells[n].kind)]
-                    for _ in range(copies):
-                        passed = cross(shape, tables, cells[n], all_traits[n], tick, weights[place])
-                        target, own, weight = unpacked(passed)
-                        add_one(target, own, weight, 1)
-                else:
-                    add_one(n, channel, weights[place], copies)
-            if stop == last:
-                break
-            low, first, band = wide(targets[stop]), bands[index(band)].stop, band + 1
-            if not all_set(summed[low : low + first - stop]):
-                for place in range(index(low), index(low + first - stop)):
-                    if not summed[place]:
-                        begin_sum(place)
-            common, row = channels[stop], weights[stop:first]
-            add_band(sums[common, low:], row, copies)
-            if len(shifts) and common != POTENTIAL:
-                add_felt(sums[POTENTIAL, low:], row, copies, units[common, low:])
-
     def charge(n: int, cell: Any, lift: int) -> None:
         cell.slack = slack = cell.slack - ROUNDING - lift
         if slack < 0:
-            urge(n, cell)
+            hasten(n, cell)
 
     def deliver(size: int, prompt: bool) -> int:
         """Do the batch's arrivals that need one stride, no hold and no clip: nearly all. The rest
@@ -279,7 +231,8 @@ def run(
                 if group.pause:
                     post(entry + 1, group.pause)
                 if dense or group.band or entry >> MORE:
-                    add_group(first, last, group.band, (entry >> MORE) + 1)
+                    copies = (entry >> MORE) + 1
+                    add_group(desk, models, tables, wiring, tick, entry & GROUP_MASK, copies)
                     arrived += last - first
                     continue
                 for place in range(index(last - first)):
@@ -293,10 +246,10 @@ def run(
                 if what == SPIKE:
                     send(n, 0)
                 elif what == BIAS:
-                    wake(n, cells[n])
+                    wake(used, progress, n, cells[n])
                     move(models, tables, n, cells[n], all_traits[n], tick)
                     cells[n].bias = value
-                    urge(n, cells[n])
+                    hasten(n, cells[n])
                 else:
                     batch[index(size)] = packed(n, what, value)
                     size += 1
@@ -312,15 +265,15 @@ def run(
                 n, channel, weight = unpacked(batch[place])
                 cell, traits = cells[n], all_traits[n]
                 if models is not None and not is_plain(models, cell):
-                    add_one(n, channel, weight, 1)
+                    add_one(desk, n, channel, weight, wide(1))
                     continue
-                wake(n, cell)
+                wake(used, progress, n, cell)
                 move(None, tables, n, cell, traits, tick)
                 if cell.hold and (channel == POTENTIAL or traits.clearing):
                     weight = 0
                 felt = 0 if cell.hold else at_once(cell, channel, weight)
                 if not stride_and_add(cell, tables, (), 0, channel, weight, felt):
-                    add_one(n, channel, weight, 1)
+                    add_one(desk, n, channel, weight, wide(1))
                 charge(n, cell, max(weight, 0) + max(felt, 0))
 
         slot = tick & ALARM_SLOTS - 1
@@ -330,12 +283,12 @@ def run(
             for entry in range(page + 1, head):
                 n = pool[index(entry)]
                 if all_traits[index(n)].alarm == tick:  # or it has been moved
-                    urge(n, cells[index(n)])
+                    hasten(n, cells[index(n)])
             head = _release(pool, progress, page)
 
         many, progress[URGENT], busy = progress[URGENT], 0, 2 * arrived > len(cells)
         for place in range(many):
-            n = urgent[index(place)]
+            n = wide(urgent[index(place)])
             cell, traits = cells[index(n)], all_traits[index(n)]
             (u, e, i, rise_e, rise_i, hold), clipped = look(models, tables, n, cell, traits, tick)
             kind, changed, cell.urgent = kinds[index(cell.kind)], cell.urgent == SUMMED, 1
@@ -343,15 +296,13 @@ def run(
                 added = sums[:, index(n)]
                 if not hold:
                     u += int(added[POTENTIAL])
+                to_e, to_i = int(added[EXCITATORY]), int(added[INHIBITORY])
                 if models is not None and kind.alpha:
-                    rise_e, rise_i = (
-                        rise_e + int(added[EXCITATORY]),
-                        rise_i + int(added[INHIBITORY]),
-                    )
+                    rise_e, rise_i = rise_e + to_e, rise_i + to_i
                 elif models is not None and traits.mode == SYNAPSE:
                     u, i, hold = pair(models[0][index(cell.kind)], u, e, i)
                 elif not (hold and traits.clearing):
-                    e, i = e + int(added[EXCITATORY]), i + int(added[INHIBITORY])
+                    e, i = e + to_e, i + to_i
                 added[POTENTIAL] = added[EXCITATORY] = added[INHIBITORY] = summed[index(n)] = 0
             if u >= 0 and hold == 0 and traits.mode < NEVER:
                 clipped |= u > HIGHEST
@@ -386,7 +337,7 @@ def run(
         if sampled < len(at) and at[sampled] == tick:
             for column in range(len(watch)):
                 n = watch[column]
-                wake(n, cells[n])
+                wake(used, progress, n, cells[n])
                 state = look(models, tables, n, cells[n], all_traits[n], tick)[0]
                 potentials[sampled, column] = state[shown[column]]
             sampled += 1

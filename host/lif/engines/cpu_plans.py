@@ -2,7 +2,7 @@
 
 A plan is a *wait*, the ticks to its alarm or 0 for none, and a *slack*. With currents, that is the
 sum of the positive weights that may arrive meanwhile. With conductances, it is the most that their
-`strength` may be after any arrival.
+*strength* may be after any arrival: a measure of the most that those which lift will ever open.
 
 These bounds are not the golden model's, so each checks the other.
 """
@@ -14,8 +14,16 @@ import numpy as np
 from spikeheap.golden.lif.classes import DIGIT, FRACTION, LEAST_PULL, SHORT, STRIDE
 from spikeheap.golden.lif.neuron import HIGHEST, NEVER
 from spikeheap.lif.engines.cpu_cells import levels
-from spikeheap.lif.engines.cpu_shapes import DECAY, MARGIN, bands, rises_of, strength
-from spikeheap.lif.engines.cpu_steps import index, lean, outer, wide
+from spikeheap.lif.engines.cpu_shapes import (
+    ALPHA,
+    CONDUCTS,
+    COST_BITS,
+    DECAY,
+    MARGIN,
+    limit,
+    rises_of,
+)
+from spikeheap.lif.engines.cpu_steps import index, lean, outer
 
 KIND = np.dtype(
     [
@@ -35,15 +43,14 @@ ROUNDING = 32
 HASTE, LULL, NEARLY = 0.6, 64, 1 - 2**-16
 """A plan gives this share of the way to the threshold to time, and the rest to slack. After so many
 ticks without input, time gets all but what single precision may be off by."""
-TAME, RISING = 1 << 28, 4 * DIGIT
-"""Rises and slack of up to so much cannot bring a clipped potential near its threshold. A plan
-for a neuron with rises spans at most so many ticks, as each of its short strides is rounded."""
+TAME = 1 << 28
+"""Rises and slack of up to so much cannot bring a clipped potential near its threshold."""
+RISING = 4 * DIGIT
+"""The longest wait with rises, whose short strides are each rounded."""
 SLIP, DRIFT = 1024, 128
-"""More than rounding moves a conductance by within a plan, and the potential in one of its ticks."""
+"""More than rounding moves a conductance by in a plan, and the potential in one of its ticks."""
 MOST_BRAKE = 0.25
 """A share in a tick that no stride clips."""
-GROWTH = 0.25
-"""A plan is shortened until it lets the conductances that lift grow by this share."""
 
 
 @outer
@@ -81,23 +88,22 @@ def plan(
 ) -> tuple[int, int]:
     """The wait and the slack. `state` is what `look` has just given for `tick`."""
     u, e, i, rise_e, rise_i, hold = state
-    fed, longest, most = 0.0, STRIDE, HIGHEST
     if traits.mode >= NEVER:
         return 0, HIGHEST
-    rising = False
+    rising, fed, longest, most = False, 0.0, STRIDE, HIGHEST
     if models is not None:
         shape, (first_e, first_i) = models[0][index(cell.kind)], rises_of(models, n, cell)
         rising = first_e | first_i != 0
-        if shape.conducts:
-            if rising or bands(levels(cell)[1], levels(cell)[2], 0, 0):
-                return _pulled(shape, cell, first_e, first_i, tick - cell.stamp, hold)
+        if shape.form & CONDUCTS:
+            if rising or limit(shape, max(cell.excitatory, 0), max(cell.inhibitory, 0)):
+                return _with_conductances(shape, cell, first_e, first_i, tick - cell.stamp, hold)
             e = i = 0
         if rising:
             if max(max(first_e, 0) + max(first_i, 0), cell.excitatory, cell.inhibitory) > TAME:
                 return 1, -1
             fed = shape.fed[0] * max(rise_e, 0) + shape.fed[1] * max(rise_i, 0)
             u, longest, most = max(u, -2 * TAME), RISING, TAME
-        elif shape.conducts or shape.alpha:
+        elif shape.form & (ALPHA | CONDUCTS):
             most = -1
     wait, room = 0, room_of(kind, cell, u, e, i)
     if rising or not (room > 0 or (cell.stamp < tick and sinking(cell))):
@@ -107,52 +113,52 @@ def plan(
         of_e, of_i = kind.gain_e * e, kind.gain_i * i
         if frozen:
             of_e, of_i = max(of_e, 0.0), max(of_i, 0.0)
-        slope = max(kind.leak * -u + kind.pull * cell.bias + of_e + of_i + fed, 1e-9)
+        slope = max(fed + kind.pull * cell.bias - kind.leak * u + (of_e + of_i), 1e-9)
         bend = (kind.fade_e * max(-of_e, 0.0) + kind.fade_i * max(-of_i, 0.0)) / 2
         way = (HASTE if tick - cell.stamp < LULL else NEARLY) * max(gap, 0)
         root = np.sqrt(np.float32(slope * slope + 4 * bend * way))
         ticks = np.float32(2 * way) / (np.float32(slope) + root)
-        wait = int(min(frozen + 1 + ticks, longest))
-        if LULL < left <= wait:  # an alarm that is moved stays in the wheel until its tick
-            wait = left
-        ticks = max(wait - 1 - frozen, 0)
+        if left > LULL:  # an alarm that is moved stays in the wheel until its tick
+            longest = min(left, longest)
+        ticks = min(np.floor(ticks), np.float32(longest - 1 - frozen))
+        wait, ticks = frozen + 1 + int(ticks), max(ticks, np.float32(0))
         room = gap - ticks * (slope + bend * ticks)
     return wait, int(min(max(room * kind.share, -1.0), most))
 
 
 @lean
-def _pulled(
+def _with_conductances(
     shape: Any, cell: Any, rise_e: int, rise_i: int, age: int, hold: int
 ) -> tuple[int, int]:
-    """A plan with conductances. It counts from the start of the stride, `age` ticks ago.
+    """It counts from the start of the stride, `age` ticks ago.
 
     A stride moves the potential as constant conductances would, or less. So it stays below the
     course with those that lift at their slack, and those that brake as faint as at the alarm. That
     course never crosses if it falls at the threshold, and its mean slope is less than that halfway.
     """
-    if hold > 1:
+    if cell.hold > 1:
         return min(hold, STRIDE), HIGHEST
     u, e, i = levels(cell)
     gap = float(-MARGIN - max(u, shape.floor))
     if gap <= 0:
         return 1, -1
-    lifting = strength(shape, e, i, rise_e, rise_i)
-    wanted = (lifting * (1 + GROWTH) + SLIP) * shape.unit
-    free = shape.rest * cell.bias + shape.leak * MARGIN + DRIFT
-    then = shape.rows[index(age)]
-    left_e = wide(then[DECAY]) * e >> FRACTION if rise_e >= 0 else 0
-    left_i = wide(then[DECAY + 1]) * i >> FRACTION if rise_i >= 0 else 0
+    strength = shape.costs[0] * max(e, 0) + shape.costs[1] * max(i, 0)
+    strength += shape.costs[2] * max(rise_e, 0) + shape.costs[3] * max(rise_i, 0)
+    needed, force, half = ((strength >> COST_BITS) + SLIP) * shape.unit, shape.force, gap / 2
+    free, then = shape.rest * cell.bias + shape.leak * MARGIN + DRIFT, shape.rows[index(age)]
+    left_e = then[DECAY] * e >> FRACTION if rise_e >= 0 else 0
+    left_i = then[DECAY + 1] * i >> FRACTION if rise_i >= 0 else 0
     ticks = SHORT
     while ticks:
-        slope, total, row = free, shape.leak, shape.rows[index(ticks)]
+        slope, total, row, span = free, shape.leak, shape.rows[index(ticks)], age + ticks
         for c, left in ((0, left_e), (1, left_i)):
-            brake = min(
-                max((row[DECAY + c] * left >> FRACTION) - SLIP, 0) * shape.least[c], MOST_BRAKE
-            )
-            slope, total = slope + brake * (shape.reversal[c] + MARGIN), total + brake
-        halfway = gap / (age + ticks) - slope - total * gap / 2
-        allowed = max(-slope / shape.force, halfway / (shape.force + gap / 2))
-        if allowed >= wanted:
-            return ticks + 1, int(min(allowed / shape.unit - SLIP, HIGHEST))
+            if shape.least[c]:
+                level = max((row[DECAY + c] * left >> FRACTION) - SLIP, 0)
+                brake = min(level * shape.least[c], MOST_BRAKE)
+                slope, total = slope + brake * (shape.reversal[c] + MARGIN), total + brake
+        spare, cost = gap - (slope + total * half) * span, (force + half) * span
+        if (needed * force <= -slope) | (needed * cost <= spare):
+            allowed = max(-slope * cost, spare * force) / (force * cost * shape.unit)
+            return ticks + 1, int(min(allowed - SLIP, HIGHEST))
         ticks >>= 1
     return 1, HIGHEST

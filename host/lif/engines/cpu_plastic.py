@@ -18,7 +18,7 @@ def _change(trace: int, scale: int) -> int:
 @apart
 def cross(shape: Any, tables: np.ndarray, cell: Any, traits: Any, tick: int, route: int) -> int:
     """Do a PRE, and return the arrival that it passes on."""
-    move(None, tables, 0, cell, traits, tick)
+    move(None, tables, wide(0), cell, traits, tick)
     u, e, i = levels(cell)
     if shape.pairs:
         earlier = i - shape.post_left if cell.hold else i
