@@ -62,7 +62,7 @@ def tables(classes: Classes) -> dict[str, Ints]:
     return {name: table * own for name, table in found.items()}
 
 
-def limits(classes: Classes) -> Ints:
+def limits(classes: Classes) -> NDArray[np.int32]:
     """A stride's error is the product of two shares, times the distance between their centres in
     time. It counts against how far the potential moves in a tick, which grows with all shares."""
     found = np.zeros((len(classes), len(BANDS) + 1, len(BANDS) + 1), np.int32)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from spikeheap.errors import InputError
 from spikeheap.golden.arrays import Ints
 from spikeheap.golden.lif.classes import STDP, TSODYKS, Classes, Floats
-from spikeheap.golden.lif.neuron import HIGHEST, LEVELS, NEURON, SYNAPSE, Neurons
+from spikeheap.golden.lif.neuron import HIGHEST, NEURON, SYNAPSE, Neurons
 from spikeheap.golden.lif.plasticity import (
     CHANNEL,
     EXPONENT,
@@ -33,8 +33,6 @@ from spikeheap.lif.description import (
     synapse_columns,
 )
 
-STATE = (*LEVELS, "bias", "hold")
-"""What changes in a synapse's cell. It does not depend on the target's scale."""
 _MANTISSA_BITS = 15
 _WIRING = tuple(each.name for each in fields(Connections))
 
@@ -54,21 +52,13 @@ class PlasticCells(NamedTuple):
         """As the last spike of each source left them. `records` are all of the network's."""
         return self.low + self.span * (records["bias"][self.cells] / FULL if self.learns else 1)
 
-    def state_of(self, records: Neurons) -> Ints:
-        """The `state` that makes another network go on from `records`."""
-        return np.column_stack([records[name][self.cells] for name in STATE])
-
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Plastic(Connections):
-    """Each field but `state` is one value, or one for each synapse."""
-
-    state: ArrayLike | None = None
-    """A row of `PlasticCells.state_of` for each synapse, in place of a state at rest."""
+    """Each field is one value, or one for each synapse."""
 
     def checked(self, count: int) -> "Rule":
         given = {x.name: np.asarray(getattr(self, x.name)) for x in fields(self)}
-        del given["state"]
         try:
             shape = np.broadcast_shapes(*(column.shape for column in given.values()))
         except ValueError:
@@ -78,10 +68,7 @@ class Plastic(Connections):
         for name in given.keys() - columns.keys():
             columns[name] = values = flat(given[name], shape).astype(float)
             require(np.isfinite(values), f"{name} must be finite", values, columns["target"])
-        state = None if self.state is None else np.asarray(self.state, np.int64)
-        if state is not None and state.shape != (len(columns["target"]), len(STATE)):
-            raise InputError(f"state must have a row of {len(STATE)} for each synapse")
-        return _RULES[type(self)](columns, state)
+        return _RULES[type(self)](columns)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -126,8 +113,8 @@ class Rule(ABC):
     ends: tuple[Floats, Floats]
     """The weight that a share of 0 passes on, and one of FULL."""
 
-    def __init__(self, columns: dict[str, NDArray], state: Ints | None) -> None:
-        self._columns, self._state = columns, state
+    def __init__(self, columns: dict[str, NDArray]) -> None:
+        self._columns = columns
         for name in (x for x in columns if x.startswith("decay") or x == "use"):
             self._require((self[name] >= 0) & (self[name] <= 1), name, "from 0 to 1")
 
@@ -152,8 +139,6 @@ class Rule(ABC):
         mantissa, exponent = _floating((high - low) * scale)
         records["mode"], records["refractory"] = SYNAPSE, mantissa % (1 << 16)
         self._at_rest(records)
-        for n, name in enumerate(STATE if self._state is not None else ()):
-            records[name] = np.asarray(self._state)[:, n]
         classes, records["kind"] = self._classes()
 
         cells = first + np.arange(len(records))
@@ -188,8 +173,8 @@ class Rule(ABC):
 class _Pairs(Rule):
     learns = True
 
-    def __init__(self, columns: dict[str, NDArray], state: Ints | None) -> None:
-        super().__init__(columns, state)
+    def __init__(self, columns: dict[str, NDArray]) -> None:
+        super().__init__(columns)
         self.ends = low, high = self["weakest"], self["strongest"]
         within = (self["weight"] - low) * (high - self["weight"]) >= 0
         self._require(within, "weight", "between weakest and strongest")
@@ -223,19 +208,12 @@ class _Pairs(Rule):
 class _Resources(Rule):
     learns = False
 
-    def __init__(self, columns: dict[str, NDArray], state: Ints | None) -> None:
-        super().__init__(columns, state)
+    def __init__(self, columns: dict[str, NDArray]) -> None:
+        super().__init__(columns)
         self.ends = np.zeros(len(self["weight"])), self["weight"].astype(float)
 
     def _at_rest(self, records: Neurons) -> None:
         records["bias"] = np.rint(self["use"] * FULL)
-
-    def built(
-        self, first: int, scale: Floats, neurons: Neurons
-    ) -> tuple[Neurons, Classes, Columns]:
-        built = super().built(first, scale, neurons)
-        self._at_rest(built[0])  # U is no state
-        return built
 
     def _classes(self) -> tuple[Classes, Ints]:
         rows, kind = self._distinct("decay_recovering", "decay_active", "decay_facilitation")

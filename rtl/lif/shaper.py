@@ -79,7 +79,7 @@ def shaper(
     if p.alpha:
         for n, shape in enumerate(shapes):
             raw = later(old.more[n], PACER_CLOCKS)
-            ends = pace.rising, pace.fresh, late.stamp, raw, start.more[n], shape
+            ends: tuple = pace.rising, pace.fresh, late.stamp, raw, start.more[n], shape
             parts.append(rise(clk, load, late.kind, start.span, *ends, channel="ei"[n]))
             later(shape.left, rest - RISE_CLOCKS, moved.more[n])
             later(start.more[n], 1, seen.more[n])

@@ -101,7 +101,7 @@ def updater(
         for name in ("refractory", "clearing", "repeating"):
             later(getattr(old, name), moving, getattr(traits, name))
         stores = [slot_store(clk, result, op.neuron, slots)]
-        mantissa = later(old.refractory, moving - 1) if p.options else None
+        mantissa = later(slots.old.refractory, moving - 1) if p.options else None
     else:
         ahead = Traits() if p.options else traits  # read two clocks early, for `mantissa`
         stores = [

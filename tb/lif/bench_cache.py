@@ -184,7 +184,7 @@ def clear_amid_misses(bench: Bench, rng: Random) -> None:
     bench.memory.write_delay = lambda: 40
     for wait in (75, 200, 420):
         bench.scoreboard = None
-        driver._load_rows(9)
+        driver._tables.reach(9)
         driver._set(Register.UNTIL, 9)
         bench.send(np.array([SPIKE << driver.core.kind_place | driver.core.depth], np.uint64))
         driver._set(Register.INPUTS, 1)

@@ -352,7 +352,7 @@ def memory_errors(bench: Bench, rng: Random) -> None:
 def stopped_early_and_cleared_in_mid_burst(bench: Bench, rng: Random) -> None:
     driver = CheckedDriver(bench, quantise(*volley(5, 2, fan_out=12)))
     for wait in (150, 171, 185):
-        driver._load_rows(63)
+        driver._tables.reach(63)
         driver._set(Register.UNTIL, 63)
         driver._set(Register.CONTROL, 1 << RUN)
         in_simulator(partial(ClockCycles, bench.dut.clk, wait))
@@ -383,7 +383,7 @@ def clear_in_the_middle_of_everything(bench: Bench, rng: Random) -> None:
     beats = layout.beats(flood, np.arange(4), np.array([1]))
     for wait in (0, 30, 45, 58, 66, 76, 84, 90, 101, 120, 150):
         bench.scoreboard = None
-        driver._load_rows(9)
+        driver._tables.reach(9)
         driver._set(Register.UNTIL, 9)
         driver._set(Register.INPUTS, len(beats))
         bench.send(beats)
@@ -399,7 +399,7 @@ def unmarked_input_after_a_probe_is_for_the_next_tick(bench: Bench, rng: Random)
     network = quantise(Cells(count=2, threshold=1))
     driver, inputs = CheckedDriver(bench, network), network.inputs(4, 1, POTENTIAL, 1)
     marker, probe, _, arrival = layout.beats(inputs, np.array([0]), np.array([3]))[:4]
-    driver._load_rows(9)
+    driver._tables.reach(9)
     driver.scoreboard.expect(inputs)
     bench.send(np.array([marker, probe, arrival]))
     for register, value in ((Register.INPUTS, 3), (Register.UNTIL, 9), (Register.CONTROL, 1)):
@@ -413,7 +413,7 @@ def time_waits_for_promised_input(bench: Bench, rng: Random) -> None:
     network = quantise(Cells(count=2, threshold=1))
     driver = CheckedDriver(bench, network)
     inputs = network.inputs(3, 1, POTENTIAL, 1)
-    driver._load_rows(9)
+    driver._tables.reach(9)
     driver.scoreboard.expect(inputs)
     for register, value in ((Register.INPUTS, 2), (Register.UNTIL, 9), (Register.CONTROL, 1)):
         driver._set(register, value)

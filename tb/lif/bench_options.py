@@ -26,7 +26,7 @@ def _core(bench: Bench) -> Parameters:
 
 def _all_of(core: Parameters, rng: Random, neurons: int = 16, cells: int = 10) -> Network:
     shapes: dict = {"alpha": core.alpha, "conductance": core.conductance}
-    rules = {"stdp": cells * core.stdp, "tsodyks": cells * core.tsodyks}
+    rules: dict = {"stdp": cells * core.stdp, "tsodyks": cells * core.tsodyks}
     return shaped(rng, neurons, 3 * neurons, drive=0.15, **shapes, **rules)
 
 

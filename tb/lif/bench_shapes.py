@@ -122,7 +122,7 @@ class ShapeDesign(Parameters):
         if self.name == "shaper":
             return _shaper(bit(), load, phase, b.Record(p), _Rises(), b.Moved(p), _Rises(), p=p)
         if self.name == "learner":
-            given = bits(3), b.Moved(p), bits(16), bits(32)
+            given: tuple = bits(3), b.Moved(p), bits(16), bits(32)
             return _learner(bit(), load, kind, *given, b.Moved(p), b.Relay(), p=p)
         given = kind, b.Result(p), _Rises(), _Rises(b.LEVEL_BITS)
         return _outlook(bit(), bit(), load, phase, *given, bit(), b.Forecast(p), p=p)

@@ -8,7 +8,7 @@ SHAPER, OUTLOOK, LEARNER = (
 )
 
 FAULTS = {
-    "lif/class_tables.py": [("read if needed else 0", "read if needed else read", SHAPER)],
+    "lif/class_tables.py": [("read if needed else 0", "read if needed else read", MIXED)],
     "lif/shaper.py": [
         ("ticks > limit", "ticks >= limit", SHAPER),
         ("both[12:5] != 0", "both[12:6] != 0", SHAPER),

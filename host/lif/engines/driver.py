@@ -133,7 +133,8 @@ class Driver(Control, Engine):
         """For a core that probes only potentials: a run to each of `at`."""
         neurons, places = np.unique(watch, return_inverse=True)
         pieces = np.split(inputs, np.searchsorted(inputs[:, 0], at, "right"))
-        spikes, levels, none = [], [], watch[:0]
+        spikes, none = [], watch[:0]
+        levels: list[Ints] = []
         for stop, piece in zip([*at.tolist(), until], pieces, strict=True):
             spikes.append(Driver._advance(self, stop, piece, none, none, none).spikes)
             self.now = stop
