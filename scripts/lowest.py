@@ -18,7 +18,10 @@ TESTS = [
     *"tb/host/reader tb/host/oscillator tb/host/flows/test_cache.py".split(),
     *"tb/nir/test_frameworks.py tb/pynn tb/connectome".split(),
     # The simulators are slow, and the regression already runs their packages' lowest versions.
-    *("-k", "not (icarus or verilator or hardware or test_core or test_cuba or test_nest)"),
+    *(
+        "-k",
+        "not (icarus or verilator or hardware or test_core or test_cuba or test_nest or test_song)",
+    ),
 ]
 
 

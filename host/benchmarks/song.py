@@ -55,8 +55,8 @@ def summary(runs: dict[str, Run], ms: float, reference: str) -> dict[str, Any]:
 
 
 def clocks_a_synapse(fan: int) -> dict[str, Any]:
-    """Under Verilator: the clocks of an idle tick; and for each kind of crossing, those that a
-    spike adds if it has one synapse, and those for each further one, up to `fan`.
+    """Under Verilator: for each kind of crossing, the clocks that a spike costs an idle core if it
+    has one synapse, and those for each further one, up to `fan`.
 
     Each kind has two hubs, joined to the first one and to all of `fan` neurons. These have
     currents, and so cost nothing between spikes."""
@@ -83,8 +83,7 @@ def clocks_a_synapse(fan: int) -> dict[str, Any]:
 
     with VerilatorEngine(network, Options()) as engine:
         clocks()  # whatever loading has left to do
-        idle = clocks()
-        figures: dict[str, Any] = {"idle": idle / apart}
+        idle, figures = clocks(), {}
         for name, (one, many) in zip(CROSSINGS, hubs, strict=True):
             alone = clocks(one)
             figures[name] = {"alone": alone - idle, "further": (clocks(many) - alone) / (fan - 1)}
@@ -104,7 +103,6 @@ def tables(figures: dict[str, Any], clocks: dict[str, Any], mhz: float) -> str:
             output.table(peers.COSTS, peers.cost_rows(figures, mhz)),
             output.table(["Run on", "Hz at the end", *shares, "Mean distance from NEST's"], ends),
             output.table(["Synapse", "Clocks for a spike with one", "For each further"], crossings),
-            f"An idle tick takes {clocks['idle']:.1f} clocks.\n",
         )
     )
 

@@ -12,7 +12,7 @@ import pytest
 
 import spikeheap.pynn as sim
 from spikeheap.tb.pynn import exact
-from spikeheap.tb.pynn.recorded import trains
+from spikeheap.tb.pynn.recorded import agreement, trains
 
 NEURONS, SOURCES, EXCITATORY, STEPS = 30, 100, 80, 20_000
 
@@ -90,17 +90,6 @@ def solved(name):
         parameters, arrivals[:STEPS], dt, clearing=model is sim.IF_curr_exp_clearing
     )
     return [np.flatnonzero(column) for column in fired.T]
-
-
-def agreement(got, expected):
-    """The share of expected spikes that we have within a step, and the ratio of the counts."""
-    near = sum(
-        np.isin(theirs, np.concatenate([mine - 1, mine, mine + 1])).sum()
-        for mine, theirs in zip(got, expected, strict=True)
-    )
-    count = sum(map(len, expected))
-    assert count > 200
-    return near / count, sum(map(len, got)) / count
 
 
 def check(got, expected):

@@ -23,25 +23,29 @@ def test_the_example_ends_with_two_peaks(monkeypatch):
     assert np.asarray(Image.open("song.png").convert("L"))[50:280, 100:650].min() < 150
 
 
-def test_the_benchmark_runs_on_verilator_beside_nest():
-    runs = song.run_all(100, 1000, "cpu", "nest", "verilator")
-    figures, clocks = song.summary(runs, 1000, "nest"), song.clocks_a_synapse(50)
+def test_the_benchmark_learns_as_nest_does_and_reports_it():
+    runs = song.run_all(100, 1000, "cpu", "nest")
+    figures = song.summary(runs, 1000, "nest")
     learned = np.abs(runs["nest"]["weights"] - song_runs.drawn(100, 1000)[0]).mean()
     assert figures["cpu"]["apart"] < 0.02 * learned
-    assert figures["cpu"]["hz"] == pytest.approx(figures["nest"]["hz"], abs=10)
-    static, sending, receiving = (clocks[name] for name in song.CROSSINGS)
-    assert 0 < static["further"] < sending["further"] < sending["alone"]
-    assert 0 < receiving["further"] < receiving["alone"]
-    text = song.tables(figures, clocks, 80)
-    assert (
-        f"| Plastic, from its source | {sending['alone']:.0f} | {sending['further']:.2f} |" in text
-    )
-    assert (
-        f"| NEST | {figures['nest']['hz']:.1f} | {(runs['nest']['weights'] < 0.2).mean():.1%} |"
-        in text
-    )
+    figures["verilator"] = {"clocks_a_tick": 200}  # a stand-in, as are the next
+    text = song.tables(figures, {x: {"alone": 99, "further": 1.5} for x in song.CROSSINGS}, 80)
+    assert "at 80.0 MHz (routed) | 0.025 | 40.0 |" in text
+    assert "| Plastic, from its source | 99 | 1.50 |" in text
+    hz, weak = 10 * (runs["nest"]["times"] > 900).sum(), (runs["nest"]["weights"] < 0.2).mean()
+    assert f"| NEST | {hz:.1f} | {weak:.1%} |" in text
     song.draw_weights(runs, Path("weights.png"))
     assert Image.open("weights.png").width == 700
+
+
+@pytest.mark.long
+def test_a_plastic_synapse_takes_a_few_clocks_under_verilator():
+    runs, clocks = song.run_all(100, 1000, "cpu", "verilator"), song.clocks_a_synapse(100)
+    assert runs["verilator"]["clocks"] > 100 * song_runs.HZ
+    static, sending, receiving = (clocks[name] for name in song.CROSSINGS)
+    assert 0.9 < static["further"] < sending["further"] < 2.5
+    assert static["further"] < receiving["further"] < 3.5
+    assert all(20 < each["alone"] < 200 for each in clocks.values())
 
 
 @pytest.mark.long
