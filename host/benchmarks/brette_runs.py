@@ -58,11 +58,11 @@ def on_pynn(job: Job, model: str, neurons: int, ms: float) -> Run:
 
 
 def on_brian2(job: Job, model: str, neurons: int, ms: float) -> Run:
-    """With one weight and one delay for each projection."""
+    """With one weight and one delay for each projection, and the fastest method that applies."""
 
     def build(b2: Any) -> tuple[Any, list[Any]]:
         network, parts = np.load(job.folder / "network.npz"), []
-        cells = brian2_cells(b2, neurons, CELLS[model])
+        cells = brian2_cells(b2, neurons, CELLS[model], "euler" if model == "COBA" else "exact")
         cells.v = network["v"]
         for receptor, weight in WEIGHTS[model].items():
             effect = f"{receptor} += {weight}"

@@ -129,12 +129,11 @@ class Job(NamedTuple):
         }, parts
 
 
-def brian2_cells(b2: Any, count: int, cell: dict[str, float]) -> Any:
+def brian2_cells(b2: Any, count: int, cell: dict[str, float], method: str) -> Any:
     """PyNN's `IF_curr_exp`, or with reversal potentials `IF_cond_exp`. Its inputs are the variables
-    `excitatory` and `inhibitory`. Conductances take Euler's method, which is the fastest."""
-    conducts = "e_rev_E" in cell
+    `excitatory` and `inhibitory`."""
     current = "excitatory * (e_rev_E - v) + inhibitory * (e_rev_I - v) + i_offset"
-    current = current if conducts else "excitatory + inhibitory"
+    current = current if "e_rev_E" in cell else "excitatory + inhibitory"
     constants = {name: x * b2.ms if name.startswith("tau_") else x for name, x in cell.items()}
     constants["c_m"] = constants.pop("cm") * b2.ms  # to Brian2, cm is a length
     return b2.NeuronGroup(
@@ -142,7 +141,7 @@ def brian2_cells(b2: Any, count: int, cell: dict[str, float]) -> Any:
         f"""dv/dt = (v_rest - v) / tau_m + ({current}) / c_m : 1 (unless refractory)
         dexcitatory/dt = -excitatory / tau_syn_E : 1
         dinhibitory/dt = -inhibitory / tau_syn_I : 1""",
-        method="euler" if conducts else "exact",
+        method=method,
         threshold="v >= v_thresh",
         reset="v = v_reset",
         refractory=constants["tau_refrac"] + DT * b2.ms,  # Brian2 counts the step that fires

@@ -68,11 +68,12 @@ def on_pynn(job: Job, synapses: int, ms: float) -> Run:
 
 def on_brian2(job: Job, synapses: int, ms: float) -> Run:
     """NEST's rule: a target's spike counts a delay after it fired, and a source's as it leaves.
-    Here both count a delay later. Spikes that meet change nothing."""
+    Here both count a delay later. Spikes that meet change nothing, and a weight is shown as its
+    source's last spike left it."""
     (first, trains), most = drawn(synapses, ms), TOTAL_WEIGHT / synapses
 
     def build(b2: Any) -> tuple[Any, list[Any]]:
-        cell, delay, sources = brian2_cells(b2, 1, CELL), DELAY * b2.ms, []
+        cell, delay, sources = brian2_cells(b2, 1, CELL, "rk4"), DELAY * b2.ms, []
         cell.v = CELL["v_rest"]
         for steps in trains:
             ids = np.repeat(np.arange(len(steps)), list(map(len, steps)))
@@ -82,10 +83,12 @@ def on_brian2(job: Job, synapses: int, ms: float) -> Run:
             sources[0],
             cell,
             """w : 1
+            shown : 1
             paired : second
             dplus/dt = -plus / (tau_plus * ms) : 1 (event-driven)
             dminus/dt = -minus / (tau_minus * ms) : 1 (event-driven)""",
             on_pre=f"""w = clip(w - minus + A_minus * int(paired == t), 0, 1)
+            shown = w
             plus += A_plus
             excitatory += w * {most}""",
             on_post="w = clip(w + plus, 0, 1); minus += A_minus; paired = t",
@@ -93,14 +96,15 @@ def on_brian2(job: Job, synapses: int, ms: float) -> Run:
             namespace=RULE,
         )
         plastic.connect()
-        plastic.w, plastic.post.order = first, plastic.pre.order - 1
+        plastic.w = plastic.shown = first
+        plastic.post.order = plastic.pre.order - 1
         effect = f"inhibitory += {INHIBITORY_WEIGHT}"
         steady = b2.Synapses(sources[1], cell, on_pre=effect, delay=delay)
         steady.connect()
         return cell, [plastic, steady, *sources]
 
     run, (plastic, *_) = job.on_brian2(build, ms)
-    return run | {"weights": plastic.w[:]}
+    return run | {"weights": plastic.shown[:]}
 
 
 if __name__ == "__main__":

@@ -52,4 +52,4 @@ def test_a_plastic_synapse_takes_a_few_clocks_under_verilator():
 def test_brian2_learns_what_nest_does():
     runs = song.run_all(100, 5000, "nest", "brian2")
     learned = np.abs(runs["nest"]["weights"] - song_runs.drawn(100, 5000)[0]).mean()
-    assert song.summary(runs, 5000, "nest")["brian2"]["apart"] < 0.2 * learned
+    assert song.summary(runs, 5000, "nest")["brian2"]["apart"] < 0.02 * learned
