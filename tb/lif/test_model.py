@@ -13,7 +13,7 @@ from spikeheap.lif.engines import open_engine
 from spikeheap.lif.engines.golden import GoldenEngine
 from spikeheap.lif.quantise import Cells, Connections, LimitError, exact_step, quantise
 from spikeheap.settings import Options
-from spikeheap.tb.lif.networks import cuba, extreme, mixed, some_inputs
+from spikeheap.tb.lif.networks import cuba, extreme, extreme_shapes, mixed, shaped, some_inputs
 
 
 def run(cells, until, inputs=(), connections=None):
@@ -168,7 +168,16 @@ def test_the_bound_is_never_late(seed):
         assert not neuron.ripe(neuron.moved(early, now + ticks, classes)).any()
 
 
-@pytest.mark.parametrize("make", [mixed, extreme, lambda rng: cuba(200)])
+@pytest.mark.parametrize(
+    "make",
+    [
+        mixed,
+        extreme,
+        lambda rng: cuba(200),
+        lambda rng: shaped(rng, 24, stdp=20, tsodyks=20),
+        extreme_shapes,
+    ],
+)
 def test_neither_the_bound_nor_looking_nor_pausing_changes_a_spike(make):
     rng = np.random.default_rng(5)
     network = make(rng)

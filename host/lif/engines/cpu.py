@@ -27,12 +27,12 @@ class CpuEngine(Engine):
             cpu_kernel,
             cpu_plans,
             cpu_records,
-            cpu_shapes,
             cpu_sums,
+            cpu_tables,
         )
 
         self._kernel, self._layout, self._plans = cpu_kernel, cpu_cells, cpu_plans
-        self._records, self._shapes, self._sums = cpu_records, cpu_shapes, cpu_sums
+        self._records, self._tables, self._sums = cpu_records, cpu_tables, cpu_sums
         self._report = options.progress
         self.network, neurons = network, network.neurons
         self._groups = _groups(network, cpu_kernel.GROUP)
@@ -122,9 +122,8 @@ class CpuEngine(Engine):
         targets, channels = _fixed(synapses.target, np.int32), _fixed(synapses.channel, np.int8)
         banded = targets
         if network.classes.rule.any():  # a route is no weight, so it is in no band
-            banded = _fixed(
-                np.where((network.records["mode"] == SYNAPSE)[targets], -2, targets), np.int32
-            )
+            plastic = network.records["mode"] == SYNAPSE
+            banded = _fixed(np.where(plastic[targets], -2, targets), np.int32)
         bands = np.empty(len(synapses) // self._sums.SHORTEST_BAND + 2, self._sums.BAND)
         bands = bands[: self._sums.find_bands(self._groups[1], banded, channels, bands)].copy()
         return *self._groups, bands, targets, _fixed(synapses.weight, np.int32), channels
@@ -144,7 +143,7 @@ class CpuEngine(Engine):
         """The `models` of `cpu_shapes`."""
         if not (classes.alpha.any() or classes.conducts.any() or classes.rule.any()):
             return None
-        shapes, rises = self._shapes.lay_out(classes), np.zeros(len(self._cells), self._layout.RISE)
+        shapes, rises = self._tables.lay_out(classes), np.zeros(len(self._cells), self._layout.RISE)
         forms = sum(1 << int(form) for form in np.unique(shapes["form"]))
         return shapes, rises, np.zeros((2, len(self._scratch[2])), np.int64), forms
 

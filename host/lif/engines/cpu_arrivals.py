@@ -17,7 +17,8 @@ from spikeheap.lif.engines.cpu_cells import AHEAD, CELL, RISE, URGENT, Arrays, u
 from spikeheap.lif.engines.cpu_lanes import LANES, Lanes
 from spikeheap.lif.engines.cpu_plans import ROUNDING
 from spikeheap.lif.engines.cpu_plastic import cross
-from spikeheap.lif.engines.cpu_shapes import (
+from spikeheap.lif.engines.cpu_steps import apart, bit_length, index, prefetch
+from spikeheap.lif.engines.cpu_tables import (
     ALPHA,
     COLUMNS,
     CONDUCTS,
@@ -29,7 +30,6 @@ from spikeheap.lif.engines.cpu_shapes import (
     SHAPE,
     TO_SHARE,
 )
-from spikeheap.lif.engines.cpu_steps import apart, bit_length, index, prefetch
 
 _BOTH = ALPHA | CONDUCTS
 _LIMITS, _ROWS = (SHAPE.fields[name][1] for name in ("limits", "rows"))  # type: ignore[index]

@@ -90,10 +90,10 @@ class Lanes:
         parts = [self.builder.load(place, align=1) for place in self._places(base, count)]
         while len(parts) > count:
             both = range(2 * parts[0].type.count)
-            parts = [self._picked(*parts[n : n + 2], both) for n in range(0, len(parts), 2)]
+            parts = [self._picked(parts[n], parts[n + 1], both) for n in range(0, len(parts), 2)]
         for _ in range(count.bit_length() - 1):
             parts = [
-                self._picked(*parts[n : n + 2], range(odd, 2 * LANES, 2))
+                self._picked(parts[n], parts[n + 1], range(odd, 2 * LANES, 2))
                 for odd in range(2)
                 for n in range(0, count, 2)
             ]

@@ -14,16 +14,9 @@ import numpy as np
 from spikeheap.golden.lif.classes import DIGIT, FRACTION, LEAST_PULL, SHORT, STRIDE
 from spikeheap.golden.lif.neuron import HIGHEST, NEVER
 from spikeheap.lif.engines.cpu_cells import levels
-from spikeheap.lif.engines.cpu_shapes import (
-    ALPHA,
-    CONDUCTS,
-    COST_BITS,
-    DECAY,
-    MARGIN,
-    limit,
-    rises_of,
-)
+from spikeheap.lif.engines.cpu_shapes import limit, rises_of
 from spikeheap.lif.engines.cpu_steps import index, lean, outer
+from spikeheap.lif.engines.cpu_tables import ALPHA, CONDUCTS, COST_BITS, DECAY, MARGIN
 
 KIND = np.dtype(
     [

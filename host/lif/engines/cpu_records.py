@@ -7,8 +7,9 @@ import numpy as np
 from spikeheap.golden.lif.neuron import HIGHEST, LEAST_STEP, NEVER
 from spikeheap.lif.engines.cpu_cells import AHEAD, NO_ALARM, Arrays, store
 from spikeheap.lif.engines.cpu_plans import room_of, sinking
-from spikeheap.lif.engines.cpu_shapes import MARGIN, look
+from spikeheap.lif.engines.cpu_shapes import look
 from spikeheap.lif.engines.cpu_steps import outer, prefetch
+from spikeheap.lif.engines.cpu_tables import MARGIN
 
 
 @outer

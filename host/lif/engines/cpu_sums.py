@@ -3,7 +3,7 @@
 A sum is a double, which is exact up to 2^53, and which vector units can round as a prompt class
 needs. A *band* is a run of synapses with consecutive targets and one channel, within one group.
 
-A `desk` is what this needs of the kernel's arrays: `neurons`, `scratch`, `progress` and the shifts.
+A `desk` is the kernel's `neurons`, `scratch`, `progress` and shifts.
 """
 
 from typing import Any
