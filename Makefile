@@ -38,7 +38,7 @@ help: ## List the targets
 	@echo '  QUEUE=KIND     sim, bitstream: heap, or tournament (1 or 3 PEs)'
 	@echo '  CORE=lif       bitstream: the integrate-and-fire core'
 	@echo '  BOARD=ecpix5   bitstream: that core with DDR3 and Ethernet, for the ECPIX-5 85F'
-	@echo '  MHZ=N          cuba, coba, song: this clock rate in place of a route; 0 for none'
+	@echo '  MHZ=N          cuba, coba: this clock rate in place of a route; 0 for none'
 	@echo '  SEED=N         sim, test: the random seed'
 	@echo '  WAVES=1        sim, test: leave waveforms in build/waves'
 	@echo '  SIM=verilator  test: run the cocotb benches under Verilator'
@@ -108,13 +108,13 @@ lif: .venv/base icarus ## Run the integrate-and-fire core's Verilog, checked clo
 cuba: .venv/dev icarus compiler ## Run Brette's CUBA network on the LIF core, a CPU and Brian2, into build/cuba (25 minutes)
 	$(BIN)/python -m spikeheap.benchmarks.cuba build/cuba $(if $(MHZ),--mhz $(MHZ))
 
-coba: .venv/dev compiler ## Run Brette's COBA network on the LIF core, a CPU, NEST and Brian2, into build/coba (a route, and 5 minutes)
+coba: .venv/dev compiler ## Run Brette's COBA network on the LIF core, a CPU, NEST and Brian2, into build/coba (a route, and 3 minutes)
 	$(INSTALL) -e '.[nest]'
 	$(BIN)/python -m spikeheap.benchmarks.coba build/coba $(if $(MHZ),--mhz $(MHZ))
 
-song: .venv/dev compiler ## Let 1,000 plastic synapses compete on the same four, into build/song (a route, and 5 minutes)
+song: .venv/dev compiler ## Let 1,000 plastic synapses compete on the same four, into build/song (3 minutes)
 	$(INSTALL) -e '.[nest]'
-	$(BIN)/python -m spikeheap.benchmarks.song build/song $(if $(MHZ),--mhz $(MHZ))
+	$(BIN)/python -m spikeheap.benchmarks.song build/song
 
 fly: .venv/dev compiler ## Run a fly-sized graph on a CPU and Brian2, into build/fly (3 minutes)
 	$(BIN)/python -m spikeheap.benchmarks.fly build/fly

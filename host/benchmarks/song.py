@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from spikeheap.benchmarks import output, peers
-from spikeheap.benchmarks.designs import routed_mhz
 from spikeheap.benchmarks.runs import Run
 from spikeheap.golden.lif.network import SPIKE
 from spikeheap.golden.lif.neuron import EXCITATORY
@@ -14,27 +13,25 @@ from spikeheap.lif.description import Cells, Connections
 from spikeheap.lif.engines.verilator import VerilatorEngine
 from spikeheap.lif.plastic import Stdp
 from spikeheap.lif.quantise import quantise
-from spikeheap.rtl.lif.design import LifDesign
 from spikeheap.settings import Options
 
 SYNAPSES = 1000
 MS, CORE_MS = 500_000, 2000
-ROUTED = LifDesign(neurons=2048, conductance=True, stdp=True)
 _FIFTHS = (0.2, 0.4, 0.6, 0.8)
 CROSSINGS = ("Static", "Plastic, from its source", "Plastic, from its target")
 
 
-def measure(folder: Path, mhz: float | None = None) -> None:
-    """Let 1,000 synapses compete, plot their weights, and route the core that holds them."""
+def measure(folder: Path) -> None:
+    """Let 1,000 synapses compete, plot their weights, and count the core's clocks."""
+    core = run_all(SYNAPSES, CORE_MS, "cpu", "verilator")  # first, so that cpu is compiled
     runs = run_all(SYNAPSES, MS, "cpu", "nest", "brian2")
     draw_weights(runs, folder / "weights.png")
     figures = summary(runs, MS, "nest")
-    core = run_all(SYNAPSES, CORE_MS, "cpu", "verilator")
     figures["verilator"] = summary(core, CORE_MS, "cpu")["verilator"]
     clocks = clocks_a_synapse(SYNAPSES // 2)
-    mhz = routed_mhz(ROUTED) if mhz is None else mhz
-    text = tables(figures, clocks, mhz)
-    output.write_results(folder, "song", text, {"mhz": mhz, "runs": figures, "clocks": clocks})
+    output.write_results(
+        folder, "song", tables(figures, clocks), {"runs": figures, "clocks": clocks}
+    )
 
 
 def run_all(synapses: int, ms: float, *simulators: str) -> dict[str, Run]:
@@ -90,7 +87,7 @@ def clocks_a_synapse(fan: int) -> dict[str, Any]:
     return figures
 
 
-def tables(figures: dict[str, Any], clocks: dict[str, Any], mhz: float) -> str:
+def tables(figures: dict[str, Any], clocks: dict[str, Any]) -> str:
     ends = [
         [name, f"{run['hz']:.1f}", *(f"{x:.1%}" for x in run["shares"]), f"{run['apart']:.4f}"]
         for key, name in peers.NAMES.items()
@@ -100,7 +97,7 @@ def tables(figures: dict[str, Any], clocks: dict[str, Any], mhz: float) -> str:
     crossings = [[x, f"{clocks[x]['alone']:.0f}", f"{clocks[x]['further']:.2f}"] for x in CROSSINGS]
     return "\n".join(
         (
-            output.table(peers.COSTS, peers.cost_rows(figures, mhz)),
+            output.table(peers.COSTS, peers.cost_rows(figures, mhz=0)),
             output.table(["Run on", "Hz at the end", *shares, "Mean distance from NEST's"], ends),
             output.table(["Synapse", "Clocks for a spike with one", "For each further"], crossings),
         )
@@ -114,4 +111,4 @@ def draw_weights(runs: dict[str, Run], path: Path) -> None:
 
 
 if __name__ == "__main__":
-    output.main("spikeheap.benchmarks.song", measure, routes=True)
+    output.main("spikeheap.benchmarks.song", measure)

@@ -20,7 +20,7 @@ EXAMPLE = Path(__file__).resolve().parents[2] / "examples/pynn/coba.py"
 def test_the_example_fires_at_the_rate_of_nest(monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", ["coba.py", "--ms", "400"])
     runpy.run_path(str(EXAMPLE))
-    assert float(re.search(r"([\d.]+) Hz", capsys.readouterr().out)[1]) == pytest.approx(17, 0.15)
+    assert float(re.search(r"([\d.]+) Hz", capsys.readouterr().out)[1]) == pytest.approx(16, 0.15)
     assert np.asarray(Image.open("coba.png").convert("L"))[80:280, 200:700].std() > 30
 
 

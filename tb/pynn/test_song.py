@@ -29,8 +29,8 @@ def test_the_benchmark_learns_as_nest_does_and_reports_it():
     learned = np.abs(runs["nest"]["weights"] - song_runs.drawn(100, 1000)[0]).mean()
     assert figures["cpu"]["apart"] < 0.02 * learned
     figures["verilator"] = {"clocks_a_tick": 200}  # a stand-in, as are the next
-    text = song.tables(figures, {x: {"alone": 99, "further": 1.5} for x in song.CROSSINGS}, 80)
-    assert "at 80.0 MHz (routed) | 0.025 | 40.0 |" in text
+    text = song.tables(figures, {x: {"alone": 99, "further": 1.5} for x in song.CROSSINGS})
+    assert "| Core: 200 clocks a tick (simulated) |  |" in text
     assert "| Plastic, from its source | 99 | 1.50 |" in text
     hz, weak = 10 * (runs["nest"]["times"] > 900).sum(), (runs["nest"]["weights"] < 0.2).mean()
     assert f"| NEST | {hz:.1f} | {weak:.1%} |" in text
