@@ -106,7 +106,7 @@ def _damping(total: Ints) -> Ints:
     """Just under (1 - exp(-total)) / total, from a straight line through one of 1,024 segments."""
     far = total >= _NEAR << SHARE_FRACTION
     segment, within = np.divmod(total >> np.where(far, 8, 4), 1 << 16)
-    start, end = (_CORNERS[1 * far, segment + n] for n in (0, 1))
+    start, end = (CORNERS[1 * far, segment + n] for n in (0, 1))
     return start - ((start - end) * within >> 16)
 
 
@@ -114,6 +114,7 @@ def _leak(classes: Classes) -> Floats:
     return np.minimum(rate_of(classes.decay)[:, None] * np.arange(DIGIT), 15)
 
 
-_CORNERS = np.floor(
+CORNERS = np.floor(
     mean_fade(np.linspace(0, (_NEAR, 16 * _NEAR), _SEGMENTS + 1, axis=1)) * (1 << DAMPING_FRACTION)
 ).astype(np.int64) - [[2], [8]]
+"""The ends of the damping's segments, for totals up to 4 and up to 64."""

@@ -14,15 +14,20 @@ from unittest import mock
 import spikeheap
 import spikeheap.nir
 from spikeheap.flows.convert import Design, verilog
+from spikeheap.lif import quantise
+from spikeheap.lif.engines import Engine, open_engine
 from spikeheap.rtl.board import protocol
+from spikeheap.rtl.lif import options
 from spikeheap.rtl.lif import register_map as lif_map
 from spikeheap.rtl.lif.design import LifDesign
+from spikeheap.rtl.mailbox import protocol as letters
 from spikeheap.rtl.oscillator import register_map
 from spikeheap.rtl.oscillator.board import BoardDesign
 from spikeheap.rtl.oscillator.design import CoreDesign
 from spikeheap.rtl.queue import ports
 from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.rtl.queue.shq import shq
+from spikeheap.rtl.scheduler.design import SchedulerDesign
 from spikeheap.rtl.tournament.tournament import top_clocks, tournament
 
 Part = dict[str, Any]
@@ -65,6 +70,13 @@ def python() -> Part:
     connectome = importlib.import_module("spikeheap.connectome")
     things |= {f"connectome.{name}": getattr(connectome, name) for name in connectome.__all__}
     things |= {f"connectome.Brain.{x}": getattr(connectome.Brain, x) for x in ("run", "screen")}
+    litex = importlib.import_module("spikeheap.litex")
+    found["litex"] = dict.fromkeys(litex.__all__, True)
+    found["litex.LifDesign"] = {each.name: each.default for each in dataclasses.fields(LifDesign)}
+    things |= {f"litex.{x}": getattr(litex, x) for x in litex.__all__ if x.startswith("add_")}
+    things |= {f"lif.{x}": getattr(quantise, x) for x in ("Cells", "Connections", "quantise")}
+    things |= {"lif.Stdp": quantise.Stdp, "lif.Tsodyks": quantise.Tsodyks}
+    things |= {"lif.open_engine": open_engine, "lif.advance": Engine.advance}
     for name, thing in things.items():
         if isinstance(thing, type) and issubclass(thing, Exception):
             found[name] = {base.__name__: True for base in thing.__mro__}
@@ -105,6 +117,10 @@ def verilog_ports() -> Part:
         "fast core": CoreDesign(pes=3, queue="tournament"),
         "LIF core": LifDesign(),
         "LIF core with synapses": LifDesign(neurons=100, synapses=1000),
+        "LIF core with a cache": LifDesign(
+            neurons=64, cache=16, classes=1, queues=1, memory_bits=128
+        ),
+        "scheduler": SchedulerDesign(entries=24, queues=4, wrap=True),
     }
     return {name: ports_of(design) for name, design in designs.items()}
 
@@ -121,16 +137,31 @@ def registers() -> Part:
 
 
 def lif_registers() -> Part:
-    return _map(lif_map)
+    places = {name: list(getattr(options, name)) for name in ("LEVELS", "COLUMNS", "CONSTANTS")}
+    return _map(lif_map) | places | {"HAS": lif_map.HAS}
 
 
 def serial() -> Part:
     return _constants(protocol) | {"HEADER": protocol.HEADER.format}
 
 
+def mailbox() -> Part:
+    return _constants(letters)
+
+
 PARTS = {
     part.__name__: part
-    for part in (flags, python, pynn, myhdl, verilog_ports, registers, lif_registers, serial)
+    for part in (
+        flags,
+        python,
+        pynn,
+        myhdl,
+        verilog_ports,
+        registers,
+        lif_registers,
+        serial,
+        mailbox,
+    )
 }
 
 
@@ -143,7 +174,11 @@ def _map(module: Any) -> Part:
 
 def _signature(function: Callable[..., Any]) -> list[str]:
     return [
-        re.sub(r" at 0x\w+", "", f"{each.kind.description} {each.replace(annotation=each.empty)}")
+        re.sub(
+            r" at 0x\w+|(?<=Design)\(.*\)",
+            "",
+            f"{each.kind.description} {each.replace(annotation=each.empty)}",
+        )
         for each in inspect.signature(function).parameters.values()
     ]
 

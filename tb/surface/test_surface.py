@@ -51,16 +51,6 @@ TARGETS = {
     "bitstream NEURONS=99": "--neurons 99",
 }
 """What each must run."""
-WIDENED = {("float", "scale")}
-"""Types of flags, as released and as now, of which the second takes all that the first does."""
-RELAXED = {
-    "/spikeheap.cli nir --dt/required": False,
-    "/spikeheap.cli nir --reset/default": "None",
-    "/spikeheap.cli nir --reset/choices": [],
-    "positional or keyword dt": "positional or keyword dt=None",
-    "keyword-only reset='value'": "keyword-only reset=None",
-}
-"""What `nir --from` may now supply, as it is now. Without that option these mean what they did."""
 
 
 def broken(released, now, where=""):
@@ -69,11 +59,6 @@ def broken(released, now, where=""):
         return [b for k, v in released.items() for b in broken(v, now.get(k), f"{where}/{k}")]
     if isinstance(released, list) and isinstance(now, list):
         now = now[: len(released)]
-    if where == "/nir.run_graph":
-        released = [RELAXED.get(each, each) for each in released]
-    released = RELAXED.get(where, released)
-    if where.endswith("/type") and (released, now) in WIDENED:
-        return []
     return [] if now == released else [f"{where}: {released} is now {now}"]
 
 

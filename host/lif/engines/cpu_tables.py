@@ -20,7 +20,6 @@ from spikeheap.golden.lif.classes import (
 )
 from spikeheap.golden.lif.conductance import (
     BANDS,
-    DAMPING_FRACTION,
     LEVEL_FRACTION,
     SHARE_FRACTION,
 )
@@ -59,10 +58,7 @@ TO_SHARE = FRACTION + LEVEL_FRACTION - SHARE_FRACTION
 COST_BITS = 16
 """Bits after the point of `costs`, which together are at most 1."""
 SEGMENTS = 512
-CORNERS = np.ravel(
-    mean_fade(np.linspace(0, (4, 64), SEGMENTS + 1, axis=1)) * 2**DAMPING_FRACTION // 1 - [[2], [8]]
-).astype(np.int32)
-"""The ends of the straight lines of the damping, for sums of shares up to 4, and up to 64."""
+CORNERS = conductance.CORNERS.ravel().astype(np.int32)
 
 
 def lay_out(classes: Classes) -> np.ndarray:
