@@ -39,7 +39,9 @@ def sources(design: Any, ip: str) -> dict[str, str]:
         files = sorted((folder / "gateware").iterdir())
         texts = {x.name: x.read_text() for x in files if x.suffix in (".v", ".init", ".lpf")}
     dated = r"(?m)^//.*\d{4}-\d\d-\d\d \d\d:.*\n"
-    return {name: re.sub(dated, "", text) for name, text in texts.items()}
+    # These comments vary too: one names a commit, and the other's order is that of a set.
+    tree = r"(?m)^(// LiteX sha1|[│└ ]*└───).*$"
+    return {name: re.sub(tree, "", re.sub(dated, "", text)) for name, text in texts.items()}
 
 
 def memory_options() -> dict[str, Any]:
