@@ -12,7 +12,7 @@ from spikeheap.files import whole
 from spikeheap.flows import ecp5
 from spikeheap.flows.cache import cached
 from spikeheap.flows.dram import CLOCK_HZ
-from spikeheap.flows.ulx3s.floorplan import SITES, fix_multipliers
+from spikeheap.flows.floorplan import RECIPE, fix_multipliers
 from spikeheap.tools import program
 
 PART, TOP = "LFE5UM5G-85F-8BG554I", "ecpix5"
@@ -68,7 +68,7 @@ def build(files: dict[str, str], target: Path, seed: int) -> tuple[ecp5.Placed, 
         for name in ("netlist.json", "routed.config"):
             (folder / name).unlink()
 
-    recipe = [repr(ecp5.versions()), ecp5.SYNTH, *SITES, *options]
+    recipe = [repr(ecp5.versions()), ecp5.SYNTH, RECIPE, *options]
     folder = cached("bitstream", [*recipe, *files, *files.values()], route)
     limits = _limits(folder)
     with whole(target) as scratch:

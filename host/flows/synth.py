@@ -12,6 +12,7 @@ from typing import Any
 from spikeheap.flows import ecp5
 from spikeheap.flows.cache import cached
 from spikeheap.flows.convert import Design, logic, verilog
+from spikeheap.flows.floorplan import RECIPE, fix_multipliers
 from spikeheap.flows.harness import TOP, timing_harness
 
 ECP5 = "LFE5U-85F, speed 8"
@@ -19,6 +20,8 @@ XILINX = "Virtex-5"
 _DEVICE = ["--package", "CABGA756", "--speed", "8"]
 _ASK = ["--freq", "150", "--timing-allow-fail"]
 """More than any design here reaches, so that nextpnr keeps trying."""
+_FREE_MULTIPLIERS = 100
+"""A design with more routes only if they have fixed sites."""
 
 _XILINX_LUTS = {"INV": 1, "SRL16E": 1, "SRLC32E": 1, "RAM32M": 4, "RAM64M": 4, "RAM64X1D": 2}
 _XILINX_LUTS |= {"RAM128X1D": 4} | {f"LUT{inputs}": 1 for inputs in range(1, 7)}
@@ -34,11 +37,12 @@ def on_ecp5(design: Design, *, route: bool = True, seed: int = 1) -> ecp5.Placed
         log.info("%s %s for the %s", "routing" if route else "packing", design, ECP5)
         (folder / "harness.v").write_text(timing_harness(source.read_text(), design.name))
         ecp5.synthesise(folder, [source.name, "harness.v"], TOP)
+        fix_multipliers(folder / "netlist.json", TOP, beyond=_FREE_MULTIPLIERS)
         placed = ecp5.place_and_route(folder, arguments)
         (folder / "netlist.json").unlink()
         return asdict(placed)
 
-    return ecp5.Placed(**_measured(design, [ecp5.SYNTH, *arguments], measure))
+    return ecp5.Placed(**_measured(design, [ecp5.SYNTH, RECIPE, *arguments], measure))
 
 
 def on_xilinx(design: Design) -> ecp5.Placed:

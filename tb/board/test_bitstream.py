@@ -10,9 +10,9 @@ from spikeheap.cli import main
 from spikeheap.errors import RunError
 from spikeheap.flows import ecp5
 from spikeheap.flows.convert import verilog
+from spikeheap.flows.floorplan import sites
 from spikeheap.flows.ulx3s import bitstream
 from spikeheap.flows.ulx3s.clock import CHOICES, OSCILLATOR_MHZ, nearest_clock
-from spikeheap.flows.ulx3s.floorplan import SITES
 from spikeheap.rtl.board.protocol import BAUD
 from spikeheap.tb.board.simulated import GRID
 
@@ -49,7 +49,7 @@ def stand_ins(tmp_path, monkeypatch):
         (folder / "netlist.json").write_text(json.dumps({"modules": {top: {"cells": cells}}}))
 
     def place_and_route(folder, arguments):
-        assert SITES[0] in (folder / "netlist.json").read_text()
+        assert sites(1)[0] in (folder / "netlist.json").read_text()
         assert "--package CABGA381 --speed 6" in " ".join(arguments)
         (folder / "routed.config").write_bytes((folder / "dividers.v").read_bytes())
         return ecp5.Placed(luts=1, flip_flops=2, block_rams=3, mhz=48.05)

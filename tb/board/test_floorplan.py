@@ -6,9 +6,15 @@ from itertools import pairwise
 import pytest
 
 from spikeheap.flows import ecp5
-from spikeheap.flows.ulx3s.floorplan import SITES, fix_multipliers
+from spikeheap.flows.floorplan import fix_multipliers, sites
 
-COUNT = len(SITES) + 2
+COUNT = 156
+"""All that the device has."""
+
+
+def test_more_multipliers_spread_from_the_middle():
+    assert [len(set(sites(count))) for count in (1, 72, 73, 126, 999)] == [72, 72, 84, 132, COUNT]
+    assert set(sites(56)) < set(sites(92)) < set(sites(126)) and sites(1)[0] == "X40/Y58/MULT18_0"
 
 
 @pytest.mark.long
@@ -34,5 +40,5 @@ def test_multipliers_take_the_sites_in_the_order_of_the_verilog(tmp_path):
     after = {wire(cell, "M"): wire(cell, "Q") for cell in cells if cell["type"] == "TRELLIS_FF"}
     multipliers = [cell for cell in cells if cell["type"] == "MULT18X18D"]
     at = {cell["attributes"]["NEXTPNR_BEL"]: cell for cell in multipliers}
-    for taker, giver in pairwise(at[site] for site in SITES):
+    for taker, giver in pairwise(at[site] for site in sites(COUNT)):
         assert after[wire(giver, "P0")] in (wire(taker, "A0"), wire(taker, "B0"))

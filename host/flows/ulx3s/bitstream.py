@@ -12,9 +12,9 @@ from spikeheap.files import whole
 from spikeheap.flows import ecp5
 from spikeheap.flows.cache import cached
 from spikeheap.flows.convert import Design, logic, verilog
+from spikeheap.flows.floorplan import RECIPE, fix_multipliers
 from spikeheap.flows.memories import least_block_rams
 from spikeheap.flows.ulx3s.clock import Clock
-from spikeheap.flows.ulx3s.floorplan import SITES, fix_multipliers
 
 PART = "LFE5U-85F-6BG381C"
 _PART_OPTIONS = ["--package", "CABGA381", "--speed", "6"]
@@ -55,7 +55,7 @@ def build(design: Design, clock: Clock, target: Path, revision: str = "3.0") -> 
         for name in ("netlist.json", "routed.config"):
             (folder / name).unlink()
 
-    recipe = [repr(tools), ecp5.SYNTH, *SITES, *options]
+    recipe = [repr(tools), ecp5.SYNTH, RECIPE, *options]
     folder = cached("bitstream", [*recipe, *files.values()], route)
     placed = ecp5.Placed(**json.loads((folder / _FIGURES).read_text()))
     if (placed.mhz or 0) < clock.mhz:
