@@ -42,7 +42,7 @@ from spikeheap.lif.description import (
     require,
     synapse_columns,
 )
-from spikeheap.lif.plastic import Plastic, PlasticCells, Stdp, Tsodyks
+from spikeheap.lif.plastic import Plastic, PlasticCells, Rule, Stdp, Tsodyks
 from spikeheap.lif.precision import Weights, distortion, inexact
 
 __all__ = [
@@ -202,30 +202,54 @@ def quantise(
         classes, records["kind"] = _with_reversals(classes, kind, (reversal - lift) * scale)
 
     stored, off = _stored(Weights(source, target, channel, weight), scales, conducts, warn)
-    vanished, learners = off[stored[off] == 0], []
-    if rules:
-        columns = source, target, stored, delay, channel
-        parts: list[tuple[Neurons, Classes, tuple]] = [(records, classes, columns)]
-        for rule in rules:
-            scale = _of(scales, rule["target"], rule["channel"])
-            opens = conducts[rule["target"]] & (rule["channel"] != POTENTIAL)
-            for ends in rule.ends:
-                _conductances(ends, scale, opens, rule["target"])
-            first = sum(len(part[0]) for part in parts)
-            learners.append(rule.placed(first))
-            parts.append(rule.built(first, scale, records))
-        records, classes, (source, target, stored, delay, channel) = _joined(parts)
-        more = len(records) - cells.count
-        origin = np.pad(origin, (0, more))
-        scales = np.pad(scales, ((0, more), (0, 0)), constant_values=FULL)
+    synapses = _sorted(source, target, stored, delay, channel)
+    network = Quantised(records, classes, synapses, origin, scales, off[stored[off] == 0], off)
+    network = _with_plastic(network, rules) if rules else network
+    _require_kinds(network.records["kind"], len(network.classes))
+    return network
+
+
+def _sorted(
+    source: NDArray, target: NDArray, stored: NDArray, delay: NDArray, channel: NDArray
+) -> Synapses:
     if (order := _order(source, delay)) is None:
-        source, target, delay = (_own(column) for column in (source, target, delay))
-        synapses = Synapses(source, target, stored, delay, channel.copy())
-    else:
-        stored = stored[order]
-        synapses = Synapses(source[order], target[order], stored, delay[order], channel[order])
-    _require_kinds(records["kind"], len(classes))
-    return Quantised(records, classes, synapses, origin, scales, vanished, off, tuple(learners))
+        return Synapses(_own(source), _own(target), stored, _own(delay), channel.copy())
+    return Synapses(*(column[order] for column in (source, target, stored, delay, channel)))
+
+
+def _with_plastic(static: Quantised, rules: list[Rule]) -> Quantised:
+    """With a cell for each plastic synapse after the neurons, and the synapses that reach it."""
+    neurons, conducts = static.records, static.classes.conducts[static.records["kind"]]
+    if (count := len(neurons) + sum(len(rule["target"]) for rule in rules)) > MOST_CELLS:
+        raise LimitError(
+            f"a network has at most {MOST_CELLS:,} neurons and plastic synapses, not {count:,}",
+            MOST_CELLS,
+        )
+    records, classes, placed = [neurons], [static.classes], []
+    columns = [tuple(getattr(static.synapses, each.name) for each in fields(Synapses))]
+    for rule in rules:
+        target, channel, first = rule["target"], rule["channel"], sum(map(len, records))
+        scale = _of(static.scales, target, channel)
+        for ends in rule.ends:
+            _conductances(ends, scale, conducts[target] & (channel != POTENTIAL), target)
+        cells, kinds, words = rule.built(first, scale, neurons)
+        cells["kind"] += sum(map(len, classes))
+        placed.append(rule.placed(first))
+        records.append(cells)
+        classes.append(kinds)
+        columns.append(words)
+    rows = {x.name: np.concatenate([getattr(y, x.name) for y in classes]) for x in fields(Classes)}
+    joined = (np.concatenate(parts).astype(parts[0].dtype) for parts in zip(*columns, strict=True))
+    more = 0, count - len(neurons)
+    return replace(
+        static,
+        records=np.concatenate(records),
+        classes=Classes(**rows),
+        synapses=_sorted(*joined),
+        origin=np.pad(static.origin, more),
+        scales=np.pad(static.scales, (more, (0, 0)), constant_values=FULL),
+        plastic=tuple(placed),
+    )
 
 
 def _classes(c: dict[str, Floats]) -> tuple[Classes, Ints]:
@@ -251,22 +275,6 @@ def _require_kinds(kind: Ints, count: int) -> None:
             f"there can be {MOST_KINDS:,} different sets of time constants, not {count:,}",
             int(np.sort(np.unique(kind, return_index=True)[1])[MOST_KINDS]),
         )
-
-
-def _joined(parts: list[tuple[Neurons, Classes, tuple]]) -> tuple[Neurons, Classes, list[NDArray]]:
-    """One set of records, classes and columns of synapses."""
-    records, classes, columns = zip(*parts, strict=True)
-    for own, before in zip(records[1:], np.cumsum([len(x) for x in classes]), strict=False):
-        own["kind"] += before
-    if (count := sum(map(len, records))) > MOST_CELLS:
-        raise LimitError(
-            f"a network has at most {MOST_CELLS:,} neurons and plastic synapses, not {count:,}",
-            MOST_CELLS,
-        )
-    rows = {x.name: np.concatenate([getattr(y, x.name) for y in classes]) for x in fields(Classes)}
-    each = zip(zip(*columns, strict=True), columns[0], strict=True)
-    synapses = [np.concatenate(column).astype(first.dtype) for column, first in each]
-    return np.concatenate(records), Classes(**rows), synapses
 
 
 def _conductances(
