@@ -20,8 +20,8 @@ XILINX = "Virtex-5"
 _DEVICE = ["--package", "CABGA756", "--speed", "8"]
 _ASK = ["--freq", "150", "--timing-allow-fail"]
 """More than any design here reaches, so that nextpnr keeps trying."""
-_FREE_MULTIPLIERS = 100
-"""A design with more routes only if they have fixed sites."""
+_FREE_MULTIPLIERS = 72
+"""A design with more can take hours to route, unless they have fixed sites."""
 
 _XILINX_LUTS = {"INV": 1, "SRL16E": 1, "SRLC32E": 1, "RAM32M": 4, "RAM64M": 4, "RAM64X1D": 2}
 _XILINX_LUTS |= {"RAM128X1D": 4} | {f"LUT{inputs}": 1 for inputs in range(1, 7)}
