@@ -128,6 +128,7 @@ def _sizes(args: argparse.Namespace, kind: Any) -> dict[str, Any]:
         for name, value in vars(args).items()
         if name not in others
         and value not in (None, Options.queue)
+        and value is not False
         and not isinstance(value, Usual)
     }
     if foreign := sorted(given.keys() - {field.name for field in fields(kind)}):

@@ -140,9 +140,7 @@ def add_lif_sizes(lif: "argparse._ActionsContainer") -> None:
     )
     _number(lif, "--queues", "SHQs that share the neurons: 1, 2 or 4", default=2)
     for option in OPTIONS:
-        lif.add_argument(
-            f"--{option.name}", action="store_true", default=None, help=f"add {option.meaning}"
-        )
+        lif.add_argument(f"--{option.name}", action="store_true", help=f"add {option.meaning}")
 
 
 def add_queue(parser: "argparse._ActionsContainer") -> None:

@@ -33,13 +33,13 @@ RUNS = {
     "cached": (replace(SMALL, cache=16, memory_bits=128, **ALL), MIXED, 9074),
 }
 LONG_RUNS = {
-    "all-fades": (replace(SMALL, queues=4, **ALL), FADES, 0),
-    "alpha": (replace(SMALL, alpha=True), f"{MIXED}|{ENDS}|{FADES}", 0),
-    "conductance": (replace(SMALL, conductance=True), f"{MIXED}|{ENDS}", 0),
-    "stdp": (replace(SMALL, stdp=True, synapses=200), f"{MIXED}|{MEET}", 0),
-    "tsodyks": (replace(SMALL, tsodyks=True), f"{MIXED}|{MEET}", 0),
-    "cached-narrow": (replace(SMALL, cache=16, alpha=True), ENDS, 0),
-    "cached-wide": (replace(SMALL, cache=16, memory_bits=512, **ALL), f"{ENDS}|{MEET}", 0),
+    "all-fades": (replace(SMALL, queues=4, **ALL), FADES, 7923),
+    "alpha": (replace(SMALL, alpha=True), f"{MIXED}|{ENDS}|{FADES}", 4539),
+    "conductance": (replace(SMALL, conductance=True), f"{MIXED}|{ENDS}", 2890),
+    "stdp": (replace(SMALL, stdp=True, synapses=200), f"{MIXED}|{MEET}", 3432),
+    "tsodyks": (replace(SMALL, tsodyks=True), f"{MIXED}|{MEET}", 2636),
+    "cached-narrow": (replace(SMALL, cache=16, alpha=True), ENDS, 2522),
+    "cached-wide": (replace(SMALL, cache=16, memory_bits=512, **ALL), f"{ENDS}|{MEET}", 4429),
 }
 
 
@@ -101,7 +101,7 @@ def test_all_options_behind_ddr3():
     with open_engine("verilator", network, Options(memory="ddr3")) as engine:
         engine.advance(150, some_inputs(rng, network, 1, 150, 500), watch=[4], at=[9], channels=1)
         (learnt, _), state = network.plastic, engine.state()
-        assert (learnt.weights(state) != learnt.weights(network.records)).mean() > 0.5
+        assert (learnt.weights(state) != learnt.weights(network.records)).sum() > 1000
         assert engine.traffic().misses > 3 * network.neurons
 
 

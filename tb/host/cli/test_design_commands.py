@@ -59,7 +59,8 @@ def test_converting_a_queue_imports_only_what_it_needs(tmp_path):
         return {name[len(package)] for name in names if name[:-1] == package}
 
     assert below() - sys.stdlib_module_names == {"myhdl", "spikeheap"}
-    assert below("spikeheap", "rtl") == {"common", "queue", "tournament"}
+    assert below("spikeheap", "rtl") == {"common", "lif", "queue", "tournament"}
+    assert below("spikeheap", "rtl", "lif") == {"options"}  # the names of flags
     assert below("spikeheap", "cli") == {"convert", "designs"}
     assert not below("spikeheap") & {"golden", "lif", "links", "oscillator", "reader", "tb"}
 
