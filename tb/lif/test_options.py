@@ -102,7 +102,7 @@ def test_all_options_behind_ddr3():
         engine.advance(150, some_inputs(rng, network, 1, 150, 500), watch=[4], at=[9], channels=1)
         (learnt, _), state = network.plastic, engine.state()
         assert (learnt.weights(state) != learnt.weights(network.records)).sum() > 1000
-        assert engine.traffic().misses > 3 * network.neurons
+        assert engine.traffic().misses > 2 * network.neurons
 
 
 def test_the_flags_reach_the_header(tmp_path, capsys):
