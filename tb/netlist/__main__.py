@@ -15,7 +15,6 @@ from spikeheap.errors import RunError
 from spikeheap.flows.convert import Design
 from spikeheap.guard import Parser
 from spikeheap.rtl.lif.design import LifDesign
-from spikeheap.rtl.lif.options import OPTIONS
 from spikeheap.rtl.oscillator.design import CoreDesign
 from spikeheap.rtl.queue.design import QueueDesign
 from spikeheap.rtl.scheduler.design import SchedulerDesign
@@ -58,8 +57,6 @@ def _core(module: str, tests: str, **parameters: Any) -> Run:
 _GRID = "patches_fall|due_in_one_tick|back_pressure|mid_run"
 _LIF = partial(simulate, module="spikeheap.tb.lif.bench_core", tests="stalls_on")
 _CACHE = partial(simulate, module="spikeheap.tb.lif.bench_cache", tests="at_a_base")
-_OPTIONS = partial(simulate, module="spikeheap.tb.lif.bench_options", tests="every_model")
-_ALL: dict = {option.name: True for option in OPTIONS}
 RUNS = {
     "heap": _queue(id_bits=10),
     "tournament": _queue(id_bits=11, kind="tournament"),
@@ -71,7 +68,6 @@ RUNS = {
     "lif": Run(LifDesign(neurons=64, classes=4, pending=1024, queues=1), _LIF, 16),
     "lif-chip": Run(LifDesign(neurons=40, synapses=600, classes=4, pending=64, queues=1), _LIF, 16),
     "lif-cache": Run(LifDesign(neurons=64, cache=16, classes=1, queues=1, burst=4), _CACHE, 16),
-    "lif-options": Run(LifDesign(neurons=64, pending=1024, queues=1, **_ALL), _OPTIONS, 16),
 }
 _ROW = "{:<11} {:>6} {:>10} {:>10} {:>11} {:>5} {:>7}  {}"
 _HEADS = "design", "LUTs", "flip-flops", "block RAMs", "multipliers", "tests", "clocks", "result"
