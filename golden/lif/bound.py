@@ -67,7 +67,7 @@ def key(state: Neurons, stored: Neurons, classes: Classes) -> Ints:
 
     Amid a stride with conductances, what follows depends on its start, so that is what counts.
     """
-    if not (classes.alpha.any() or classes.conducts.any()):
+    if not classes.shaped:
         return wait(state, calm(stored), classes)
     basis = np.where(conducting(stored, classes), stored, state)
     ticks = wait(_as_currents(basis, classes), calm(stored), classes)

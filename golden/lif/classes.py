@@ -72,6 +72,11 @@ class Classes:
         return len(self.decay)
 
     @cached_property
+    def shaped(self) -> bool:
+        """Whether any class has alpha shapes or conductances."""
+        return bool(self.alpha.any() or self.conducts.any())
+
+    @cached_property
     def pull(self) -> Floats:
         """With any real leak, this makes the bias the potential at which the neuron rests."""
         return np.where(self.rule, 0, np.maximum(1 - self.decay, LEAST_PULL))
@@ -112,7 +117,6 @@ class Classes:
             block[:, :, KEEP] = np.maximum(block[:, :, KEEP], 1)
             block[leaky, :, PULL] = one - block[leaky, :, KEEP]  # so that rest is exact
         tables[self.conducts, :, GAIN_E : GAIN_I + 1] = 0
-        tables[self.rule != 0, :, PULL] = 0
         return tables
 
     @property

@@ -72,8 +72,7 @@ def strode(neurons: Neurons, tick: int, classes: Classes) -> Neurons:
     hold, frozen = neurons["hold"], neurons["hold"] > 1
     ticks = np.minimum(tick - neurons["stamp"], STRIDE)
     ticks = np.where(frozen, np.minimum(ticks, hold - 1), ticks)
-    shaped = classes.alpha.any() or classes.conducts.any()
-    if shaped:
+    if classes.shaped:
         start, ticks = neurons.copy(), np.minimum(ticks, _longest(neurons, classes))
     u, e, i = (neurons[level] for level in LEVELS)
     dither = neurons["stamp"] * DITHER_STEP % (1 << DITHER_BITS) << FRACTION - DITHER_BITS
@@ -87,7 +86,7 @@ def strode(neurons: Neurons, tick: int, classes: Classes) -> Neurons:
     neurons["potential"], neurons["excitatory"], neurons["inhibitory"] = u, e, i
     neurons["hold"] = np.maximum(hold - ticks, 0)
     neurons["stamp"] += ticks
-    if shaped:
+    if classes.shaped:
         _shape(neurons, start, ticks, dither, classes)
     return neurons
 

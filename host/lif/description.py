@@ -1,6 +1,7 @@
 """A network in floating point, as `quantise` takes it, and the checks of its numbers."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -125,16 +126,20 @@ def cell_columns(cells: Cells) -> dict[str, Floats]:
 
 def synapse_columns(connections: Connections, count: int) -> tuple[NDArray, ...]:
     given = [np.asarray(getattr(connections, field.name)) for field in fields(connections)]
-    try:
-        shape = np.broadcast_shapes(*(column.shape for column in given))
-    except ValueError:
-        raise InputError("the connections' columns must have the same length") from None
+    shape = common_shape(given)
     source, target, weight, delay, channel = (flat(column, shape) for column in given)
     source = indices("a synapse's source", source, 0, count - 1, dtype=np.int32)
     target = indices("a synapse's target", target, 0, count - 1, dtype=np.int32)
     require(np.isfinite(weight), "a weight must be finite", weight, target)
     delay = indices("a delay in ticks", delay, 1, MAX_DELAY, target, np.int32)
     return source, target, weight, delay, indices("a channel", channel, 0, 2, target, np.int8)
+
+
+def common_shape(columns: Iterable[NDArray]) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(*(column.shape for column in columns))
+    except ValueError:
+        raise InputError("the connections' columns must have the same length") from None
 
 
 def flat(column: NDArray, shape: tuple[int, ...]) -> NDArray:

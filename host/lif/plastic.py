@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spikeheap.errors import InputError
 from spikeheap.golden.arrays import Ints
 from spikeheap.golden.lif.classes import STDP, TSODYKS, Classes, Floats
 from spikeheap.golden.lif.neuron import HIGHEST, NEURON, SYNAPSE, Neurons
@@ -26,6 +25,7 @@ from spikeheap.golden.lif.plasticity import (
 from spikeheap.lif.description import (
     MAX_DELAY,
     Connections,
+    common_shape,
     distinct,
     flat,
     indices,
@@ -33,6 +33,8 @@ from spikeheap.lif.description import (
     synapse_columns,
 )
 
+MOST_TRACE = HIGHEST // FULL
+"""In ranges of the weight."""
 _MANTISSA_BITS = 15
 _WIRING = tuple(each.name for each in fields(Connections))
 
@@ -59,10 +61,7 @@ class Plastic(Connections):
 
     def checked(self, count: int) -> "Rule":
         given = {x.name: np.asarray(getattr(self, x.name)) for x in fields(self)}
-        try:
-            shape = np.broadcast_shapes(*(column.shape for column in given.values()))
-        except ValueError:
-            raise InputError("the connections' columns must have the same length") from None
+        shape = common_shape(given.values())
         wiring = Connections(**{name: np.broadcast_to(given[name], shape) for name in _WIRING})
         columns = dict(zip(_WIRING, synapse_columns(wiring, count), strict=True))
         for name in given.keys() - columns.keys():
@@ -178,7 +177,7 @@ class _Pairs(Rule):
         self.ends = low, high = self["weakest"], self["strongest"]
         within = (self["weight"] - low) * (high - self["weight"]) >= 0
         self._require(within, "weight", "between weakest and strongest")
-        most = HIGHEST // FULL
+        most = MOST_TRACE
         self._require(np.abs(self["plus"]) <= most, "plus", f"within {most} of 0")
         fits = np.abs(self["minus"]) <= most * self["decay_minus"]
         self._require(fits, "minus", f"within {most} times decay_minus of 0")

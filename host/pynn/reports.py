@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from spikeheap.golden.lif.neuron import EXCITATORY, HIGHEST, POTENTIAL
+from spikeheap.lif.plastic import MOST_TRACE
 from spikeheap.lif.precision import Weights, distortion
 from spikeheap.lif.quantise import LimitError
 from spikeheap.pynn import wiring
 from spikeheap.pynn.alerts import warn
 from spikeheap.pynn.circuit import Circuit
-from spikeheap.pynn.rules import MOST_TRACE
 
 _COARSE = 2.0**-12
 """Of the span: a resolution that is worth a warning."""

@@ -5,14 +5,10 @@ from typing import Any
 import numpy as np
 from pyNN import errors
 
-from spikeheap.golden.lif.neuron import HIGHEST
-from spikeheap.golden.lif.plasticity import FULL
+from spikeheap.lif.plastic import MOST_TRACE
 from spikeheap.lif.quantise import MAX_DELAY, Stdp, Tsodyks
 from spikeheap.pynn import grid, wiring
 from spikeheap.pynn.alerts import warn
-
-MOST_TRACE = HIGHEST // FULL
-"""In ranges of the weight."""
 
 
 def described(projection: Any, gains: np.ndarray, decays: np.ndarray, dt: float) -> Stdp | Tsodyks:
